@@ -1,0 +1,70 @@
+# Finds the system libraries. A missing one stops the build with the name of its package.
+
+function(episeries_require found what package)
+  if(NOT ${found})
+    message(FATAL_ERROR "${what} was not found. On Debian or Ubuntu: apt-get install ${package} "
+                        "(`make build` installs all that is missing).")
+  endif()
+endfunction()
+
+macro(episeries_package name package)
+  find_package(${name} QUIET ${ARGN})
+  episeries_require(${name}_FOUND ${name} ${package})
+endmacro()
+
+add_library(episeries_dependencies INTERFACE)
+
+function(episeries_header header package)
+  string(MAKE_C_IDENTIFIER "EPISERIES_INCLUDE_${header}" variable)
+  find_path(${variable} ${header} ${ARGN})
+  episeries_require(${variable} ${header} ${package})
+  target_include_directories(episeries_dependencies SYSTEM INTERFACE ${${variable}})
+endfunction()
+
+function(episeries_library package)
+  list(GET ARGN 0 name)
+  find_library(EPISERIES_LIBRARY_${name} NAMES ${ARGN})
+  episeries_require(EPISERIES_LIBRARY_${name} lib${name} ${package})
+  target_link_libraries(episeries_dependencies INTERFACE ${EPISERIES_LIBRARY_${name}})
+endfunction()
+
+find_package(Threads REQUIRED)
+episeries_package(Iconv libc6-dev)
+episeries_package(fmt libfmt-dev)
+episeries_package(hwy libhwy-dev)
+episeries_package(Eigen3 libeigen3-dev NO_MODULE)
+episeries_package(nlohmann_json nlohmann-json3-dev)
+episeries_package(CLI11 libcli11-dev)
+episeries_header(fast_float/fast_float.h libfast-float-dev)
+target_link_libraries(episeries_dependencies INTERFACE Threads::Threads Iconv::Iconv fmt::fmt
+                      hwy::hwy Eigen3::Eigen nlohmann_json::nlohmann_json)
+
+# FLINT 3 contains Arb; with FLINT 2 it is a library of its own.
+episeries_header(flint/fmpq.h libflint-dev)
+if(NOT EXISTS ${EPISERIES_INCLUDE_flint_fmpq_h}/flint/arb.h)
+  episeries_header(arb.h libflint-arb-dev)
+  episeries_library(libflint-arb-dev flint-arb arb)
+endif()
+episeries_library(libflint-dev flint)
+episeries_library(libgmp-dev gmp)
+episeries_library(libmpfr-dev mpfr)
+
+# SUNDIALS' own CMake package asks for MPI, which the serial solver does not need.
+episeries_header(cvode/cvode.h libsundials-dev)
+episeries_header(klu.h libsuitesparse-dev PATH_SUFFIXES suitesparse)
+foreach(part cvode nvecserial sunmatrixsparse sunlinsolklu)
+  episeries_library(libsundials-dev sundials_${part})
+endforeach()
+if(EXISTS ${EPISERIES_INCLUDE_cvode_cvode_h}/sundials/sundials_core.h)
+  episeries_library(libsundials-dev sundials_core)
+  # From version 7 a SUNDIALS built with MPI includes mpi.h in every header.
+  find_package(MPI QUIET COMPONENTS C)
+  if(MPI_C_FOUND)
+    target_include_directories(episeries_dependencies SYSTEM INTERFACE ${MPI_C_INCLUDE_DIRS})
+    target_compile_definitions(episeries_dependencies INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+    target_link_libraries(episeries_dependencies INTERFACE ${MPI_C_LIBRARIES})
+  endif()
+endif()
+
+episeries_header(nlopt.h libnlopt-dev)
+episeries_library(libnlopt-dev nlopt)

@@ -1,0 +1,29 @@
+// The sizes past which input is refused. docs/limits.md lists them for users.
+#pragma once
+
+#include <cstddef>
+
+namespace episeries::limits {
+
+inline constexpr std::size_t model_bytes = std::size_t{16} << 20;
+inline constexpr std::size_t table_bytes = std::size_t{64} << 20;
+inline constexpr std::size_t table_cells = 10'000'000;
+inline constexpr int nesting = 200;
+inline constexpr std::size_t index_labels = 1'000'000;
+inline constexpr std::size_t states = 500'000;
+inline constexpr std::size_t elements = 2'000'000;
+/// Operations after indices and sums are written out.
+inline constexpr std::size_t operations = 8'000'000;
+inline constexpr int equation_order = 20;
+/// Bits in the numerator plus the denominator of a number in a model: about 10,000 digits.
+inline constexpr long number_bits = 33'000;
+inline constexpr int series_order = 2'000;
+inline constexpr int digits = 10'000;
+inline constexpr std::size_t output_rows = 1'000'000'000;
+/// Values of a result that is held in memory rather than streamed.
+inline constexpr std::size_t stored_values = 200'000'000;
+inline constexpr std::size_t steps = 20'000'000;
+/// Events fired plus switches crossed in one run.
+inline constexpr std::size_t events = 1'000'000;
+
+}  // namespace episeries::limits
