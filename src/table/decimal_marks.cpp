@@ -1,0 +1,86 @@
+#include "table/decimal_marks.hpp"
+
+#include <algorithm>
+
+#include "base/interrupt.hpp"
+#include "table/cells.hpp"
+
+namespace episeries {
+namespace {
+
+struct MarkEvidence {
+  std::optional<std::size_t> point_row;  ///< A row that can only be read with a decimal point.
+  std::optional<std::size_t> comma_row;
+  bool open_point = false;  ///< It has a cell like 1.234.
+  bool open_comma = false;
+  std::size_t most_digits = 0;  ///< Of a whole number without separators.
+  std::size_t words = 0;
+
+  void add(std::string_view cell, std::size_t row) {
+    if (is_digits(cell)) {
+      most_digits = std::max(most_digits, cell.size());
+      return;
+    }
+    if (is_missing_cell(cell)) return;
+    const auto with_point = plain_decimal(cell, '.');
+    const auto with_comma = plain_decimal(cell, ',');
+    if (with_point && with_comma) {
+      if (*with_point == *with_comma) return;
+      (cell.find(',') == std::string_view::npos ? open_point : open_comma) = true;
+    } else if (with_point) {
+      point_row = point_row.value_or(row);
+    } else if (with_comma) {
+      comma_row = comma_row.value_or(row);
+    } else {
+      ++words;
+    }
+  }
+};
+
+std::optional<char> mark_by_habit(const MarkEvidence& column, char separator) {
+  // 26, 760, 1,234: counts that gain a separator as they pass a thousand.
+  const bool counts = column.most_digits == 2 || column.most_digits == 3;
+  if (column.open_point && column.open_comma) return std::nullopt;
+  if (separator == ';') {
+    if (column.open_comma ? !counts : counts) return ',';
+  } else if (column.open_comma ? counts : separator == ',' || column.most_digits != 3) {
+    return '.';
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::vector<DecimalMark> find_decimal_marks(const Records& records, const TableLayout& layout) {
+  std::vector<MarkEvidence> evidence(layout.columns.size());
+  for (std::size_t row = 0; row < layout.rows.size(); ++row) {
+    if (row % 1024 == 0) check_interrupt();
+    for (std::size_t column = 0; column < evidence.size(); ++column) {
+      evidence[column].add(records.cell(layout.rows[row], layout.columns[column]), row);
+    }
+  }
+  bool file_points = false;
+  bool file_commas = false;
+  for (const MarkEvidence& column : evidence) {
+    file_points = file_points || (column.words == 0 && column.point_row);
+    file_commas = file_commas || (column.words == 0 && column.comma_row);
+  }
+  std::vector<DecimalMark> marks(evidence.size());
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    const MarkEvidence& column = evidence[i];
+    if (column.point_row && column.comma_row) {
+      marks[i].clash = {*column.point_row, *column.comma_row};
+    } else if (column.point_row || column.comma_row) {
+      marks[i].mark = column.point_row ? '.' : ',';
+    } else if (!file_points && !file_commas) {
+      marks[i].mark = mark_by_habit(column, records.separator);
+    } else if (!file_commas) {
+      marks[i].mark = '.';
+    } else if (!file_points && (records.separator != ',' || !column.open_point)) {
+      marks[i].mark = ',';
+    }
+  }
+  return marks;
+}
+
+}  // namespace episeries

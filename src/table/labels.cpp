@@ -1,0 +1,93 @@
+#include "table/labels.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "table/cells.hpp"
+#include "table/dates.hpp"
+
+namespace episeries {
+namespace {
+
+std::string folded_label(std::string_view text) {
+  text = without_zero_fraction(text);
+  while (text.size() > 1 && text.front() == '0' && is_digits(text)) text.remove_prefix(1);
+  return folded_name(text);
+}
+
+}  // namespace
+
+std::string_view without_zero_fraction(std::string_view text) {
+  const std::size_t mark = text.find_last_not_of('0');
+  if (mark == std::string_view::npos || (text[mark] != '.' && text[mark] != ',')) return text;
+  const std::size_t zeros = text.size() - mark - 1;
+  const bool may_be_thousands = zeros == 3;
+  return zeros > 0 && !may_be_thousands && is_digits(text.substr(0, mark)) ? text.substr(0, mark)
+                                                                           : text;
+}
+
+bool is_range_turned_date(std::string_view text) {
+  const std::size_t gap = text.find_first_of("-. /");
+  if (gap == std::string_view::npos) return false;
+  const std::string_view left = text.substr(0, gap);
+  const std::string_view right = trimmed(text.substr(gap + 1));
+  const auto is_pair = [](std::string_view number, std::string_view month) {
+    return is_digits(number) && number.size() <= 2 &&
+           (month_number(month) != 0 || is_one_of(month, {"okt", "dez", "mai"}));
+  };
+  return is_pair(left, right) || is_pair(right, left);
+}
+
+std::string range_turned_date_advice(std::string_view text) {
+  return fmt::format(
+      "it seems that a spreadsheet turned a label into the date {}; format the labels as text "
+      "there and type them again",
+      cited(text));
+}
+
+LabelMatcher::LabelMatcher(const std::vector<std::string>& labels) : labels_(&labels) {
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    exact_.emplace(labels[i], i);
+    const auto [entry, is_new] = folded_.emplace(folded_label(labels[i]), i);
+    if (!is_new) entry->second = std::nullopt;
+  }
+}
+
+std::optional<std::size_t> LabelMatcher::find(std::string_view text) const {
+  if (const auto exact = exact_.find(text); exact != exact_.end()) return exact->second;
+  const auto folded = folded_.find(folded_label(text));
+  return folded == folded_.end() ? std::nullopt : folded->second;
+}
+
+std::size_t LabelMatcher::count_in(const std::vector<std::string_view>& texts) const {
+  std::vector<bool> seen(size());
+  for (const std::string_view text : texts) {
+    if (const auto label = find(text)) seen[*label] = true;
+  }
+  return static_cast<std::size_t>(std::count(seen.begin(), seen.end(), true));
+}
+
+std::string LabelMatcher::advice(std::size_t label,
+                                 const std::vector<std::string_view>& texts) const {
+  constexpr std::size_t most_strangers = 1000;
+  const bool is_range = (*this)[label].find('-') != std::string::npos;
+  std::vector<std::string> strangers;
+  for (const std::string_view text : texts) {
+    if (text.empty() || find(text)) continue;
+    if (is_range && (is_range_turned_date(text) || parse_date_cell(text))) {
+      return range_turned_date_advice(text);
+    }
+    const std::string shown = cited(text);
+    if (std::find(strangers.begin(), strangers.end(), shown) == strangers.end()) {
+      strangers.push_back(shown);
+    }
+    if (strangers.size() == most_strangers) break;
+  }
+  if (strangers.empty()) return "add it, or take the label out of the index";
+  return fmt::format("the file has {}, which the index lacks; spell the labels alike in both",
+                     listed(strangers, 6));
+}
+
+}  // namespace episeries
