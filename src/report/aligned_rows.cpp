@@ -33,6 +33,7 @@ std::string AlignedRows::escaped(std::string_view text) const {
 
 void AlignedRows::add(double value) {
   const std::size_t begin = batch_.size();
+  if (format_ == Format::latex) batch_ += '$';
   append_significant(batch_, value, readable_digits);
   close_number(begin);
 }
@@ -41,8 +42,10 @@ void AlignedRows::add(const Cell& cell) {
   if (cell.kind == Cell::Kind::real) {
     add(cell.value);
   } else if (cell.kind == Cell::Kind::number && split_number(cell.text)) {
+    const std::size_t begin = batch_.size();
+    if (format_ == Format::latex) batch_ += '$';
     batch_ += cell.text;
-    close_number(batch_.size() - cell.text.size());
+    close_number(begin);
   } else {
     add_text(cell.text);
   }
@@ -57,9 +60,12 @@ void AlignedRows::add_text(std::string_view text) {
 /// Makes an entry of the number that `batch_` holds from `begin` on.
 void AlignedRows::close_number(std::size_t begin) {
   if (format_ == Format::latex) {
-    const std::string maths = latex_number(std::string_view(batch_).substr(begin));
-    batch_.resize(begin);
-    batch_.append(1, '$').append(maths).append(1, '$');
+    const std::string_view plain = std::string_view(batch_).substr(begin + 1);
+    const auto needs_markup = [](char c) { return c > '9' || c == '/'; };
+    if (std::any_of(plain.begin(), plain.end(), needs_markup)) {
+      batch_.replace(begin + 1, plain.size(), latex_number(plain));
+    }
+    batch_ += '$';
   }
   const std::string_view number = std::string_view(batch_).substr(begin);
   const auto ends_whole_part = [](char c) { return c == '.' || c == 'e' || c == '/'; };
@@ -140,7 +146,9 @@ void AlignedRows::place(std::size_t column, std::string_view text, const Entry& 
   const std::size_t spare = layout.width - std::min(layout.width, entry.width);
   std::size_t after = layout.has_numbers() ? 0 : spare;
   if (entry.is_number) after = std::min(spare, layout.tail - std::min(layout.tail, entry.tail));
-  line_.append(spare - after, ' ').append(text).append(after, ' ');
+  const std::size_t begin = line_.size();
+  line_.append(spare + text.size(), ' ');
+  text.copy(&line_[begin + spare - after], text.size());
 }
 
 void AlignedRows::write_line() {

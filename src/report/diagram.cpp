@@ -134,7 +134,7 @@ class DiagramDrawing {
       for (std::size_t k = 1; k < route.slots.size(); ++k) {
         const double climb = std::abs(y_of(route.slots[k]) - y_of(route.slots[k - 1]));
         double& gap = gaps[layout_.slots[route.slots[k]].layer];
-        gap = std::max(gap, std::min(12 + 4.5 * std::sqrt(climb), 90.0));
+        gap = std::max(gap, std::min(12 + 5.5 * std::sqrt(climb), 110.0));
       }
     }
     layers_[0].left = diagram_margin;
@@ -170,6 +170,12 @@ class DiagramDrawing {
     return heights;
   }
 
+  /// How much nearer its box a route turns. Of several that climb the same way, the outer ones
+  /// turn first, which keeps them apart.
+  [[nodiscard]] double fan_out(std::size_t box, double port, double toward) const {
+    return std::copysign(0.4, toward - port) * (port - y_of(box)) / boxes_[box].half_height();
+  }
+
   /// Level through each layer, and curved in the gaps between them.
   [[nodiscard]] std::string draw_route(std::size_t index, double start_y, double end_y) const {
     const LayoutRoute& route = layout_.routes[index];
@@ -183,11 +189,15 @@ class DiagramDrawing {
     std::string shaft = fmt::format("M{},{}", svg::px(x), svg::px(y));
     const double stop_x = end_x - (route.backward ? 0 : head);
     for (std::size_t k = 1; k < route.slots.size(); ++k) {
-      x = std::max(x, layer_of(route.slots[k - 1]).right());
-      const double next_x = std::min(stop_x, layer_of(route.slots[k]).left);
+      x = std::max(start_x + head, layer_of(route.slots[k - 1]).right());
+      const double next_x = std::min(end_x - head, layer_of(route.slots[k]).left);
       const double next_y = route.slots[k] == last ? end_y : y_of(route.slots[k]);
-      shaft += fmt::format("H{0}C{1},{2} {1},{3} {4},{3}", svg::px(x), svg::px((x + next_x) / 2),
-                           svg::px(y), svg::px(next_y), svg::px(next_x));
+      double turn = 0.5;
+      if (k == 1) turn -= fan_out(first, y, next_y);
+      if (route.slots[k] == last) turn += fan_out(last, next_y, y);
+      shaft += fmt::format("H{0}C{1},{2} {1},{3} {4},{3}", svg::px(x),
+                           svg::px(std::lerp(x, next_x, turn)), svg::px(y), svg::px(next_y),
+                           svg::px(next_x));
       y = next_y;
     }
     shaft += "H" + svg::px(stop_x);

@@ -232,7 +232,7 @@ class LayerArranger {
       }
     }
     const std::size_t part = facts_[order[0][0]].part;
-    for (int pass = 0; pass < 12; ++pass) {
+    for (int pass = 0; pass < 40; ++pass) {
       for (const LayoutRoute& route : layout_.routes) {
         if (facts_[route.label_slot].part == part) straighten(route);
       }

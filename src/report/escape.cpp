@@ -16,7 +16,8 @@ void each_sound_character(std::string_view text, const Visit& visit) {
     const char32_t code = next_character(text, position);
     const std::size_t shortest = 1U + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
     const bool excluded = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
-    if (position - begin == shortest && !excluded && code <= 0x10FFFF) {
+    const bool broken = code == 0xFFFD && text[begin] != '\xEF';
+    if (position - begin == shortest && !broken && !excluded && code <= 0x10FFFF) {
       visit(code, text.substr(begin, shortest));
     }
   }

@@ -1,5 +1,7 @@
 #include "report/numbers.hpp"
 
+#include <fmt/compile.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -21,11 +23,58 @@ bool append_special_number(std::string& text, double value) {
   return true;
 }
 
-template <class... Style>
-void append_chars(std::string& text, double value, Style... style) {
-  std::array<char, 32> chars{};
-  const char* end = std::to_chars(chars.data(), chars.data() + chars.size(), value, style...).ptr;
-  text.append(chars.data(), static_cast<std::size_t>(end - chars.data()));
+using NumberChars = std::array<char, 32>;
+
+std::string_view chars_up_to(const NumberChars& chars, const char* end) {
+  return {chars.data(), static_cast<std::size_t>(end - chars.data())};
+}
+
+constexpr int largest_tabled_power = 300;
+
+double tabled_power_of_ten(int power) {
+  static const auto powers = [] {
+    std::array<double, 2 * largest_tabled_power + 1> table{};
+    int next = -largest_tabled_power;
+    for (double& entry : table) entry = std::pow(10.0, next++);
+    return table;
+  }();
+  return powers[power + largest_tabled_power];
+}
+
+/// Lays out d.ddd times 10^`power` as %g does at `precision`.
+void append_general(std::string& text, std::string_view digits, int power, int precision) {
+  const bool scientific = power < -4 || power >= precision;
+  const std::size_t whole = scientific ? 1 : static_cast<std::size_t>(std::max(power + 1, 0));
+  while (digits.size() > whole && digits.back() == '0') digits.remove_suffix(1);
+  if (whole == 0) {
+    text += std::string_view("0.000").substr(0, 1 - power);
+  } else {
+    text += digits.substr(0, whole);
+    if (digits.size() > whole) text += '.';
+  }
+  text += digits.substr(whole);
+  if (!scientific) return;
+  text += power < 0 ? "e-" : "e+";
+  if (std::abs(power) < 10) text += '0';
+  text += fmt::format_int(std::abs(power)).c_str();
+}
+
+/// Rounds in floating point, which is faster than exact rounding. Up to 12 digits the scaled value
+/// is off by under 0.001, so the result is the same; it gives up where that could matter.
+bool append_quickly_rounded(std::string& text, double value, int digits) {
+  const double size = std::abs(value);
+  if (digits > 12 || size < 1e-280 || size > 1e280) return false;
+  constexpr double decades_per_bit = 0.30102999566398120;
+  int power = static_cast<int>(std::floor(std::ilogb(size) * decades_per_bit));
+  if (size >= tabled_power_of_ten(power + 1)) ++power;
+  const double scaled = size * tabled_power_of_ten(digits - 1 - power);
+  const auto whole = static_cast<long long>(scaled);
+  const double rest = scaled - static_cast<double>(whole);
+  const fmt::format_int rounded(rest > 0.5 ? whole + 1 : whole);
+  if (std::abs(rest - 0.5) < 0.002 || static_cast<int>(rounded.size()) != digits) return false;
+  if (value < 0) text += '-';
+  append_general(text, {rounded.data(), rounded.size()}, power, digits);
+  return true;
 }
 
 std::string_view take_digit_run(std::string_view& text) {
@@ -51,14 +100,18 @@ bool take_minus_or_plus(std::string_view& text) {
 
 void append_round_trip(std::string& text, double value) {
   if (append_special_number(text, value)) return;
-  const double size = std::abs(value);
-  const bool plain = size >= 1e-4 && size < 1e16;
-  append_chars(text, value, plain ? std::chars_format::fixed : std::chars_format::scientific);
+  NumberChars chars{};
+  text += chars_up_to(chars, fmt::format_to(chars.data(), FMT_COMPILE("{}"), value));
 }
 
 void append_significant(std::string& text, double value, int digits) {
   if (append_special_number(text, value)) return;
-  append_chars(text, value, std::chars_format::general, std::clamp(digits, 1, 17));
+  digits = std::clamp(digits, 1, 17);
+  if (append_quickly_rounded(text, value, digits)) return;
+  NumberChars chars{};
+  char* const limit = chars.data() + chars.size();
+  text += chars_up_to(
+      chars, std::to_chars(chars.data(), limit, value, std::chars_format::general, digits).ptr);
 }
 
 std::string round_trip(double value) {

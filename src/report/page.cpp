@@ -33,7 +33,7 @@ th { border-bottom: 1px solid #333; white-space: nowrap; }
 tbody tr:nth-child(even) { background: #f6f6f6; }
 .number { text-align: right; white-space: nowrap; }
 sup { line-height: 0; }
-@media screen and (max-width: 40rem) { .scroll > svg { max-width: 38rem; } }
+figcaption:first-child { color: inherit; font-weight: 600; }
 @media print {
   body { font-size: 10pt; }
   main, footer { max-width: none; padding: 0; }

@@ -79,7 +79,7 @@ class PanelDrawing {
     const AxisExtent extent = shown_vertical_extent(panel, area_.x);
     is_empty_ = extent.empty();
     area_.y = vertical_scale(panel, extent);
-    y_ticks_ = area_.y.ticks(height, false);
+    if (!is_empty_) y_ticks_ = area_.y.ticks(height, false);
   }
 
   [[nodiscard]] double left_margin() const {

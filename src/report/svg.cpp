@@ -12,14 +12,15 @@
 namespace episeries::svg {
 namespace {
 
-/// In ems: a little over Helvetica's widths, by class of character.
+/// In ems: about the widths of DejaVu Sans, the widest of the usual fallbacks.
 double glyph_width(char32_t code) {
   const auto among = [&](std::u32string_view set) { return set.find(code) != set.npos; };
-  if (among(U" .,:;!|'ijlI")) return 0.3;
-  if (among(U"()[]/-frt")) return 0.38;
+  if (among(U" .,:;!|'ijlI")) return 0.32;
+  if (among(U"()[]/-frt")) return 0.4;
+  if (among(U"×−+=<>^~#")) return 0.84;
   if (among(U"mwMW%@…→") || code >= 0x2E80) return 1.02;
   if ((code >= 'A' && code <= 'Z') || code == '&' || code >= 0x390) return 0.76;
-  return 0.6;
+  return 0.635;
 }
 
 }  // namespace
@@ -50,7 +51,7 @@ std::string px(double value) { return round_trip(std::round(value * 100) / 100);
 
 std::string text(double x, double y, std::string_view words, double room, TextStyle style) {
   if (words.empty()) return "";
-  const std::string shown = shortened(words, style.bold ? room / 1.08 : room, style.size);
+  const std::string shown = shortened(words, style.bold ? room / 1.12 : room, style.size);
   std::string element =
       fmt::format(R"(<text x="{}" y="{}" text-anchor="{}")", px(x), px(y), style.anchor);
   if (style.size != font_size) element += fmt::format(R"( font-size="{}")", px(style.size));

@@ -123,6 +123,17 @@ TEST(Numbers, RoundTripAndRoundAsPrintfDoes) {
   }
 }
 
+TEST(Numbers, RoundRightBesidePowersOfTen) {
+  for (int power = -307; power <= 307; ++power) {
+    for (const double factor : {1 - 6e-11, 1 - 5e-11, 1 - 4e-11, 1 - 2e-16, 1.0, 1 + 5e-10}) {
+      const double value = -factor * std::pow(10.0, power);
+      std::array<char, 40> expected{};
+      std::snprintf(expected.data(), expected.size(), "%.10g", value);
+      ASSERT_EQ(significant(value, 10), expected.data());
+    }
+  }
+}
+
 TEST(Escape, SpreadsheetsRunNothing) {
   EXPECT_EQ(csv_field("=1+1"), "'=1+1");
   EXPECT_EQ(csv_field("\x01@x"), "'@x");
@@ -135,7 +146,8 @@ TEST(Escape, SpreadsheetsRunNothing) {
 }
 
 TEST(Escape, DropsControlsAndBrokenText) {
-  EXPECT_EQ(escape_html("<β>&\"\x01\xff\xe0\x80\xbc\xed\xa0\x80!"), "&lt;β&gt;&amp;&quot;!");
+  EXPECT_EQ(escape_html("<β>&\"\x01\xff\xe0\x80\xbc\xed\xa0\x80\xf0\x90\x80!"),
+            "&lt;β&gt;&amp;&quot;!");
   EXPECT_EQ(printable("a\x1b[1m\nb"), "a[1m b");
   EXPECT_EQ(json_string("\"\\\n\x01\xff"), R"("\"\\\n\u0001")");
   EXPECT_EQ(escape_markdown("a|<b>*"), R"(a\|\<b\>\*)");
