@@ -32,8 +32,10 @@ std::vector<DateOrder> possible_date_orders(const std::string& option,
     return {option == "dmy" ? DateOrder::dmy : option == "mdy" ? DateOrder::mdy : DateOrder::ymd};
   }
   const auto open = std::find_if(dates.begin(), dates.end(), [](auto date) { return !date.order; });
-  // 03.04.2020 and 03-Apr-20 have the day first wherever they are written.
-  if (open == dates.end() || open->dotted || open->named_month) return {DateOrder::dmy};
+  // 03-Apr-20 has the day first, and dots never follow a leading month.
+  if (open == dates.end() || open->named_month) return {DateOrder::dmy};
+  if (open->dotted && open->short_year) return {DateOrder::dmy, DateOrder::ymd};
+  if (open->dotted) return {DateOrder::dmy};
   if (open->short_year) return {DateOrder::dmy, DateOrder::mdy, DateOrder::ymd};
   return {DateOrder::dmy, DateOrder::mdy};
 }

@@ -16,6 +16,11 @@ struct MarkEvidence {
   std::size_t most_digits = 0;  ///< Of a whole number without separators.
   std::size_t words = 0;
 
+  /// 26, 760, 1,234: counts that gain a separator as they pass a thousand.
+  [[nodiscard]] bool grouped_counts() const {
+    return (most_digits == 2 || most_digits == 3) && open_point != open_comma && words == 0;
+  }
+
   void add(std::string_view cell, std::size_t row) {
     if (is_digits(cell)) {
       most_digits = std::max(most_digits, cell.size());
@@ -37,9 +42,8 @@ struct MarkEvidence {
   }
 };
 
-std::optional<char> mark_by_habit(const MarkEvidence& column, char separator) {
-  // 26, 760, 1,234: counts that gain a separator as they pass a thousand.
-  const bool counts = column.most_digits == 2 || column.most_digits == 3;
+/// `counts` tells whether some column of the file has counts grouped by this column's open mark.
+std::optional<char> mark_by_habit(const MarkEvidence& column, char separator, bool counts) {
   if (column.open_point && column.open_comma) return std::nullopt;
   if (separator == ';') {
     if (column.open_comma ? !counts : counts) return ',';
@@ -61,9 +65,12 @@ std::vector<DecimalMark> find_decimal_marks(const Records& records, const TableL
   }
   bool file_points = false;
   bool file_commas = false;
+  bool comma_counts = false;
+  bool point_counts = false;
   for (const MarkEvidence& column : evidence) {
     file_points = file_points || (column.words == 0 && column.point_row);
     file_commas = file_commas || (column.words == 0 && column.comma_row);
+    if (column.grouped_counts()) (column.open_comma ? comma_counts : point_counts) = true;
   }
   std::vector<DecimalMark> marks(evidence.size());
   for (std::size_t i = 0; i < marks.size(); ++i) {
@@ -73,7 +80,9 @@ std::vector<DecimalMark> find_decimal_marks(const Records& records, const TableL
     } else if (column.point_row || column.comma_row) {
       marks[i].mark = column.point_row ? '.' : ',';
     } else if (!file_points && !file_commas) {
-      marks[i].mark = mark_by_habit(column, records.separator);
+      const bool counts =
+          column.most_digits < 4 && (column.open_comma ? comma_counts : point_counts);
+      marks[i].mark = mark_by_habit(column, records.separator, counts);
     } else if (!file_commas) {
       marks[i].mark = '.';
     } else if (!file_points && (records.separator != ',' || !column.open_point)) {

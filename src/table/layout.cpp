@@ -132,6 +132,15 @@ class LayoutFinder {
            cell.find_first_of("([") == 0 && cell.find_first_of("0123456789") == std::string::npos;
   }
 
+  /// Whether a row without values is data all the same: "0-4, about 300" or "child, #DIV/0!".
+  [[nodiscard]] bool is_faulty_data(std::size_t record) const {
+    if (records_[record].after_gap) return false;
+    const std::string_view last = records_.cell(record, records_.extent(record) - 1);
+    return first_cell(record).find_first_of("0123456789") == 0 || is_one_of(last, {"inf"}) ||
+           last.find_first_of("#<>~") == 0 ||
+           last.find_first_not_of("0123456789.,", last.find(' ') + 1) == std::string_view::npos;
+  }
+
   /// How far a record is from the width of a header, which may lack its corner and may name
   /// columns that are left blank.
   [[nodiscard]] std::size_t misfit(std::size_t record) const {
@@ -164,15 +173,25 @@ class LayoutFinder {
     return found.values > 0 && found.words == 0 && !is_remark_cell(first_cell(rows_[index]));
   }
 
-  /// Whether a few lines such as "Year, 2020" end in a gap, with the real header under it.
-  [[nodiscard]] bool is_in_preamble(std::size_t index) const {
+  /// Whether a few lines such as "Year, 2020" have the real header under them. Below a row that
+  /// could be the header, that takes a gap between.
+  [[nodiscard]] bool is_in_preamble(std::size_t index, bool needs_gap) const {
     constexpr std::size_t longest_preamble = 12;
     if (holds_values(first_filled(rows_[index]))) return false;
     for (std::size_t next = index + 1; next < longest_preamble && 2 * next < rows_.size(); ++next) {
       const Content found = content(rows_[next]);
-      if (records_[rows_[next]].after_gap && found.values == 0 && found.words > 0) return true;
+      if (found.values > 0 || found.words == 0 || is_faulty_data(rows_[next])) continue;
+      if (records_[rows_[next]].after_gap || !needs_gap) return true;
     }
     return false;
+  }
+
+  /// One cell above two columns may name the values, as R does for a column with row names.
+  [[nodiscard]] bool is_mere_title(std::size_t record, std::size_t data) const {
+    const bool names_values = records_[record].width == 1 && records_[data].width == 2 &&
+                              !records_[data].after_gap && is_word_cell(first_cell(data)) &&
+                              first_cell(record).find(' ') == std::string_view::npos;
+    return content(record).words == 0 && !names_values;
   }
 
   /// The header is the best fitting row above the data, and of equals the lowest.
@@ -183,10 +202,11 @@ class LayoutFinder {
       const bool fits = best && misfit(rows_[*best]) <= 1 &&
                         (records_.filled(rows_[*best]) > 1 || usual_fill_ == 1);
       if (is_data_row(index)) {
-        if (is_in_preamble(index) || (!fits && misfit(row) > 1)) continue;
-        const bool settled = best && misfit(rows_[*best]) == 0;
+        if (is_in_preamble(index, fits) || (!fits && misfit(row) > 1)) continue;
+        const bool settled =
+            fits && (misfit(rows_[*best]) == 0 || content(rows_[*best]).values == 0);
         if (!settled && names_columns_by_number(index)) return {index, index + 1};
-        if (!best || (!fits && content(rows_[*best]).words == 0)) return {std::nullopt, index};
+        if (!best || (!fits && is_mere_title(rows_[*best], row))) return {std::nullopt, index};
         break;
       }
       const Content found = content(row);
@@ -196,7 +216,7 @@ class LayoutFinder {
         break;
       }
       if (best && is_units_row(row)) continue;
-      const bool names_only = found.words > 0 || !best;
+      const bool names_only = found.words > 0 && !is_faulty_data(row);
       if (!best || misfit(row) < misfit(rows_[*best]) ||
           (names_only && misfit(row) == misfit(rows_[*best]))) {
         best = index;
@@ -237,11 +257,12 @@ class LayoutFinder {
   [[nodiscard]] bool is_footer(std::size_t row) const {
     const std::string_view cell = first_cell(row);
     if (is_remark_cell(cell)) return true;
-    if (!is_word_cell(cell)) return false;
+    if (!is_word_cell(cell) || is_digits(cell.substr(0, 1))) return false;
     const bool among_values = holds_values(first_filled(row));
     if (is_total_label(cell)) return among_values;
     // A row whose values are missing is no footer, and nor is one with a mistyped date.
     if (!has_values_ || content(row).values > 0) return false;
+    if (usual_fill_ == 1) return records_[row].after_gap;
     return among_values || records_[row].after_gap || records_[row].width < value_votes_.size() ||
            std::count(cell.begin(), cell.end(), ' ') > 2;
   }

@@ -27,7 +27,7 @@ MatrixPlaces places_by_label(const Table& table, std::string_view kind, const La
   for (std::size_t i = 0; i < texts.size(); ++i) {
     const auto label = labels.find(texts[i]);
     if (!label) {
-      ignored.push_back(cited(texts[i]));
+      if (!texts[i].empty()) ignored.push_back(cited(texts[i]));
     } else if (places[*label] == nowhere) {
       places[*label] = first + i;
     } else {
@@ -121,11 +121,9 @@ std::vector<Rational> headed_matrix(const Table& table, const LabelMatcher& down
   }
   const std::size_t side = row_label_column(table, down, across);
   std::vector<std::string_view> top = header_texts(table, 0);
-  const std::size_t skipped = side <= first ? side + 1 : 0;
-  top.erase(top.begin(), top.begin() + static_cast<std::ptrdiff_t>(skipped));
+  top[side] = {};
   const auto rows = places_by_label(table, "row", down, column_texts(table, side), 0, messages);
-  return gather_matrix(table, rows,
-                       places_by_label(table, "column", across, top, skipped, messages));
+  return gather_matrix(table, rows, places_by_label(table, "column", across, top, 0, messages));
 }
 
 }  // namespace

@@ -13,6 +13,17 @@
 namespace episeries {
 namespace {
 
+/// A spreadsheet's errors start with "#" too, and their rows must not vanish.
+bool starts_comment(std::string_view text) {
+  if (!text.starts_with('#')) return false;
+  const auto errors = {"#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"};
+  const auto starts = [&](std::string_view error) { return text.starts_with(error); };
+  // A date in too narrow a column is saved as "########".
+  const std::size_t end = std::min(text.find_first_not_of('#'), text.size());
+  const bool too_narrow = end > 3 && text.substr(end, 1).find_first_of(",;\t") == 0;
+  return !too_narrow && std::none_of(errors.begin(), errors.end(), starts);
+}
+
 class RecordSplitter {
  public:
   RecordSplitter(std::string_view text, char separator, const std::string& name)
@@ -53,7 +64,7 @@ class RecordSplitter {
   bool read_record(bool after_gap) {
     Records::Record record{.line = line_, .after_gap = after_gap};
     position_ = past_padding(position_);
-    record.comment = at(position_) == '#' && text_.substr(position_, 4) != "#N/A";
+    record.comment = starts_comment(text_.substr(position_));
     if (record.comment) ++position_;
     record.starts_quoted = at(position_) == '"';
     bool holds_text = false;
@@ -147,7 +158,7 @@ SeparatorFit separator_fit(const Records& records) {
 /// Whether cutting at spaces only broke up phrases, such as "Region 1" or "0 to 4".
 bool is_list_of_phrases(const Records& records) {
   if (records.size() < 3) return false;
-  const std::size_t middle = records.size() / 2;
+  const std::size_t middle = (records.size() - 1) / 2;
   if (records[middle].width > 3 || records[middle].starts_quoted) return false;
   for (std::size_t place = 0; place < records[middle].width; ++place) {
     const std::string_view word = records.cell(middle, place);
@@ -155,7 +166,8 @@ bool is_list_of_phrases(const Records& records) {
     for (std::size_t record = 0; record < records.size(); ++record) {
       repeats += records.cell(record, place) == word ? 1 : 0;
     }
-    if (!is_value_cell(word) && !is_missing_cell(word) && repeats * 2 > records.size()) return true;
+    const bool same_noun = records[middle].width == 2 && repeats * 2 > records.size();
+    if (word == "to" || (same_noun && !is_value_cell(word) && !is_missing_cell(word))) return true;
   }
   return false;
 }

@@ -1,6 +1,8 @@
 #include "table/time_column.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <set>
 
 #include "base/text.hpp"
 #include "table/cells.hpp"
@@ -25,9 +27,9 @@ bool is_time_header(const std::string& header) {
                     "years", "hour", "hours", "timedays"});
 }
 
-bool starts_with_number(const Table& table, std::size_t column) {
+bool has_some_number(const Table& table, std::size_t column) {
   for (std::size_t row = 0; row < table.rows(); ++row) {
-    if (!is_missing_cell(table.cell(row, column))) return is_number_cell(table.cell(row, column));
+    if (is_number_cell(table.cell(row, column))) return true;
   }
   return false;
 }
@@ -63,7 +65,7 @@ std::size_t find_time_column(const Table& table, const std::vector<std::size_t>&
     const std::string& header = table.headers()[column];
     if (holds_dates(table, column) || is_date_header(header)) {
       dated.push_back(column);
-    } else if (starts_with_number(table, column)) {
+    } else if (has_some_number(table, column) || (is_time_header(header) && column == 0)) {
       (is_time_header(header) ? named : others).push_back(column);
     }
   }
@@ -107,19 +109,28 @@ std::vector<std::size_t> rows_with_times(const Table& table, std::size_t column,
   return rows;
 }
 
-/// Numbers under a header such as "date" may be a spreadsheet's or a computer's way to store dates.
-/// Turns them into days since 1970, and tells whether it did.
-bool convert_serial_dates(const Table& table, std::size_t column, std::vector<Rational>& times,
-                          Messages& messages) {
-  if (!is_date_header(table.headers()[column])) return false;
+/// A spreadsheet may save dates as its count of days. Turns those into days since 1970, and tells
+/// whether it did: under a header such as "date", or where they fall near the start.
+bool convert_serial_dates(const Table& table, std::size_t column, std::optional<long> start,
+                          std::vector<Rational>& times, Messages& messages) {
+  constexpr long serial_of_1970 = 25'569;
+  constexpr long ten_years = 3'653;
+  const bool named = is_date_header(table.headers()[column]);
   const auto [least, most] = std::minmax_element(times.begin(), times.end());
-  if (*least > 100'000) {
+  if (named && *least > 100'000) {
     refuse("{} of {} holds large numbers, not dates; write them like 2020-03-22",
            table.describe_column(column), table.name());
   }
-  constexpr long serial_of_1970 = 25'569;
   if (*least < serial_of_1970 || *most > 3 * serial_of_1970) return false;
-  for (Rational& time : times) time -= serial_of_1970;
+  const double first_day = least->to_double() - serial_of_1970;
+  if (!named && !(start && std::abs(first_day - static_cast<double>(*start)) < ten_years)) {
+    return false;
+  }
+  std::set<Rational> days;
+  for (Rational& time : times) days.insert((time -= serial_of_1970).floor());
+  if (days.size() == times.size()) {
+    for (Rational& time : times) time = time.floor();
+  }
   messages.note("{} of {} is read as a spreadsheet's dates, in which 43831 is 2020-01-01",
                 table.describe_column(column), table.name());
   return true;
@@ -148,13 +159,13 @@ TimeColumn read_time_column(const Table& table, const std::vector<std::size_t>& 
   TimeColumn result;
   const std::size_t column = find_time_column(table, used, start.has_value(), messages);
   const std::vector<std::size_t> rows = rows_with_times(table, column, used);
-  bool dated = holds_dates(table, column) || !is_number_cell(table.cell(rows.front(), column));
+  bool dated = holds_dates(table, column) || !has_some_number(table, column);
   std::vector<Rational> times;
   if (dated) {
     times = read_date_column(table, column, rows, start);
   } else {
     for (const std::size_t row : rows) times.push_back(table.exact_number(row, column).value());
-    dated = convert_serial_dates(table, column, times, messages);
+    dated = convert_serial_dates(table, column, start, times, messages);
   }
   result.column = column;
   if (dated) {
