@@ -61,7 +61,8 @@ void AlignedRows::add_text(std::string_view text) {
 void AlignedRows::close_number(std::size_t begin) {
   if (format_ == Format::latex) {
     const std::string_view plain = std::string_view(batch_).substr(begin + 1);
-    const auto needs_markup = [](char c) { return c > '9' || c == '/'; };
+    // A fraction keeps its slash, since stacked ones would touch from row to row.
+    const auto needs_markup = [](char c) { return c > '9'; };
     if (std::any_of(plain.begin(), plain.end(), needs_markup)) {
       batch_.replace(begin + 1, plain.size(), latex_number(plain));
     }

@@ -30,16 +30,17 @@ struct UnfinishedName {
 };
 std::array<UnfinishedName, 32> unfinished_names;
 
-UnfinishedName* remember_unfinished(const std::string& path) {
-  if (path.size() >= PATH_MAX) return nullptr;
-  for (UnfinishedName& name : unfinished_names) {
+std::optional<std::size_t> remember_unfinished(const std::string& path) {
+  if (path.size() >= PATH_MAX) return std::nullopt;
+  for (std::size_t slot = 0; slot < unfinished_names.size(); ++slot) {
+    UnfinishedName& name = unfinished_names[slot];
     auto expected = UnfinishedName::State::free;
     if (!name.state.compare_exchange_strong(expected, UnfinishedName::State::claimed)) continue;
     name.path[path.copy(name.path.data(), path.size())] = '\0';
     name.state = UnfinishedName::State::ready;
-    return &name;
+    return slot;
   }
-  return nullptr;
+  return std::nullopt;
 }
 
 [[noreturn]] void refuse_output(const std::string& path, int code) {
@@ -145,14 +146,14 @@ class Output::Sink {
 
   void forget_temporary() {
     temporary_.clear();
-    if (remembered_ != nullptr) remembered_->state = UnfinishedName::State::free;
-    remembered_ = nullptr;
+    if (remembered_) unfinished_names[*remembered_].state = UnfinishedName::State::free;
+    remembered_.reset();
   }
 
   std::string name_;
   std::string destination_;
   std::string temporary_;
-  UnfinishedName* remembered_ = nullptr;
+  std::optional<std::size_t> remembered_;
   int descriptor_ = -1;
   bool replaces_ = false;
 };

@@ -110,6 +110,7 @@ TEST(Numbers, RoundTripAndRoundAsPrintfDoes) {
   EXPECT_EQ(round_trip(100000), "100000");
   EXPECT_EQ(round_trip(-0.0), "0");
   EXPECT_EQ(round_trip(0.1), "0.1");
+  EXPECT_EQ(latex_number("-1/3"), "-\\frac{1}{3}");
   std::mt19937_64 random(1);
   for (int i = 0; i < 40'000; ++i) {
     const double value = i % 2 == 0 ? std::bit_cast<double>(random())
