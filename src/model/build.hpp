@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "model/model.hpp"
+#include "model/model_text.hpp"
+
+namespace episeries {
+
+struct BuildOptions {
+  /// Each is `name=value`, as after --set. The value is an exact expression.
+  std::vector<std::string> set;
+  /// Expressions for Model::columns, as after --show.
+  std::vector<std::string> show;
+};
+
+/// Checks a model and writes out its indices. Throws an InputError that points at the fault.
+Model build_model(const ModelText& text, const BuildOptions& options = {});
+
+}  // namespace episeries
