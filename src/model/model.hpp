@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "base/error.hpp"
@@ -107,6 +108,15 @@ struct Estimate {
   Span span;
 };
 
+/// How the time of each discontinuity moves with one parameter; see with_sensitivities.
+struct SensitivityDirection {
+  std::uint32_t parameter = 0;
+  /// The parameter through which the solver tells an event's assignments how its time moves.
+  std::uint32_t time_shift = 0;
+  /// The derivative of a switch's argument, or of an event's time or period, by that node's id.
+  std::unordered_map<NodeId, NodeId> derivatives;
+};
+
 struct Model {
   std::string name;
   std::shared_ptr<const Sources> sources;
@@ -130,6 +140,10 @@ struct Model {
   std::vector<Estimate> estimates;
   /// What a solution shows: the declared states, or what BuildOptions::show named.
   std::vector<Quantity> columns;
+
+  std::vector<SensitivityDirection> sensitivities;
+  /// With sensitivities: the derivative in t of each switch's argument, by the argument's id.
+  std::unordered_map<NodeId, NodeId> switch_speeds;
 
   std::vector<std::vector<std::string>> label_sets;
   std::vector<Variable> variables;
