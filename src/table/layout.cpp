@@ -18,7 +18,7 @@ bool is_remark_cell(std::string_view cell) {
   const std::string first_word = lower_case(cell.substr(0, cell.find_first_of(" :")));
   return cell.ends_with(':') || cell.starts_with('*') || cell.starts_with("\u00A9") ||
          cell.starts_with("//") ||
-         (first_word.size() < cell.size() &&
+         (cell.find(':') != std::string_view::npos &&
           is_one_of(first_word, {"source", "sources", "note", "notes", "generated", "exported",
                                  "downloaded", "updated", "last", "copyright"}));
 }
@@ -202,7 +202,8 @@ class LayoutFinder {
       const bool fits = best && misfit(rows_[*best]) <= 1 &&
                         (records_.filled(rows_[*best]) > 1 || usual_fill_ == 1);
       if (is_data_row(index)) {
-        if (is_in_preamble(index, fits) || (!fits && misfit(row) > 1)) continue;
+        const bool is_stray = !fits && misfit(row) > 1 && is_word_cell(first_cell(row));
+        if (is_stray || is_in_preamble(index, fits)) continue;
         const bool settled =
             fits && (misfit(rows_[*best]) == 0 || content(rows_[*best]).values == 0);
         if (!settled && names_columns_by_number(index)) return {index, index + 1};
@@ -254,17 +255,18 @@ class LayoutFinder {
     return header;
   }
 
+  /// A row whose values are missing is no footer, and nor is one with a mistyped date.
   [[nodiscard]] bool is_footer(std::size_t row) const {
     const std::string_view cell = first_cell(row);
     if (is_remark_cell(cell)) return true;
-    if (!is_word_cell(cell) || is_digits(cell.substr(0, 1))) return false;
+    if (!has_values_ || !is_word_cell(cell)) return false;
     const bool among_values = holds_values(first_filled(row));
     if (is_total_label(cell)) return among_values;
-    // A row whose values are missing is no footer, and nor is one with a mistyped date.
-    if (!has_values_ || content(row).values > 0) return false;
-    if (usual_fill_ == 1) return records_[row].after_gap;
-    return among_values || records_[row].after_gap || records_[row].width < value_votes_.size() ||
-           std::count(cell.begin(), cell.end(), ' ') > 2;
+    const bool set_apart = records_[row].after_gap || records_[row].width < value_votes_.size();
+    const auto spaces = std::count(cell.begin(), cell.end(), ' ');
+    if (content(row).values > 0) return among_values && records_[row].after_gap && spaces > 0;
+    if (is_digits(cell.substr(0, 1))) return set_apart && spaces > 0;
+    return set_apart || spaces > 2 || (among_values && usual_fill_ > 1);
   }
 
   void drop_footer() {
@@ -284,6 +286,12 @@ class LayoutFinder {
     const std::size_t row = rows_.front();
     const std::string_view name = records_.cell(row, 0);
     if (records_[row].starts_quoted || is_word_cell(name)) return true;
+    // "1 234" may as well be one number.
+    const auto ends_in_group = [&](std::size_t i) {
+      return records_.cell(i, width).size() == 3 && is_digits(records_.cell(i, width));
+    };
+    if (records_.separator == any_spaces && std::all_of(rows_.begin(), rows_.end(), ends_in_group))
+      return false;
     if (records_.separator != ',') return is_digits(name);
     for (std::size_t place = 0; place < width; ++place) {
       if (records_.cell(header, place) == name) return true;

@@ -60,6 +60,16 @@ class RecordSplitter {
     return ends_cell(quote + 1) || ends_cell(past_padding(quote + 1));
   }
 
+  /// The comma in an unquoted [0,5) or C[a,b] separates no cells.
+  [[nodiscard]] std::size_t past_brackets(std::size_t position) const {
+    constexpr std::size_t longest = 40;
+    if (separator_ != ',' || (at(position) != '[' && at(position) != '(')) return position;
+    const std::size_t end = text_.substr(position + 1, longest).find_first_of("])[(\"\n ");
+    if (end == std::string_view::npos) return position;
+    const std::size_t closing = position + 1 + end;
+    return at(closing) == ']' || at(closing) == ')' ? closing : position;
+  }
+
   /// Tells whether the record held anything.
   bool read_record(bool after_gap) {
     Records::Record record{.line = line_, .after_gap = after_gap};
@@ -89,7 +99,7 @@ class RecordSplitter {
     const std::size_t opening = position_ + (at(position_) == '=' ? 1 : 0);
     if (!in_comment && at(opening) == '"' && read_quoted(opening)) return trimmed_cell(unquoted_);
     const std::size_t begin = position_;
-    while (!ends_cell(position_)) ++position_;
+    while (!ends_cell(position_)) position_ = past_brackets(position_) + 1;
     std::string_view cell = trimmed_cell(text_.substr(begin, position_ - begin));
     if (cell.size() >= 2 && cell.front() == cell.back() && (cell[0] == '\'' || cell[0] == '"')) {
       cell = cell.substr(1, cell.size() - 2);
@@ -177,7 +187,9 @@ bool is_one_column_of_values(const Records& lines) {
   std::size_t line = lines.size();
   while (line > 0 && is_value_cell(lines.cell(line - 1, 0))) --line;
   if (line == 0 || line == lines.size() || lines[line - 1].comment) return false;
-  return lines.cell(line - 1, 0).find_first_of(",;|\t 0123456789") == std::string_view::npos;
+  const bool spaced = lines.cell(line, 0).find(' ') != std::string_view::npos;
+  return lines.cell(line - 1, 0).find_first_of(spaced ? ",;|\t " : ",;|\t") ==
+         std::string_view::npos;
 }
 
 char detect_separator(std::string_view text, const std::string& name) {

@@ -96,6 +96,10 @@ TEST(Table, EverySavedFormGivesTheSameColumn) {
            "rate,note\n0.5,a;b;c\n1250,d;e;f\n-2,g;h;i\n",
            "day,rate,x,x\n1,0.5,oops,\n2,1250,\"1,234\"\n3,-2,1.5,#REF!\n",
            "day,rate\n1,0.5,checked\n2,1250\n3,-2\n",
+           "age,rate\n[0,5),0.5\n(5,10],1250\nC[a,b],-2\n",
+           "day,rate\n1,0.5\n2,1250\n3,-2\n\n1) provisional figures\n",
+           "day,rate\n1,0.5\n2,1250\n3,-2\n\nData as of,2020-01-03\n",
+           "place,rate\nEyam,0.5\nLast Mile,1250\nNotes Bay,-2\n",
            "rate\n0,5\n1250\n-2\n",
            "rate\n0.5\n1,250\n-2\n",
        }) {
@@ -108,6 +112,11 @@ TEST(Table, EverySavedFormGivesTheSameColumn) {
 TEST(Table, MissingCellsAreNothing) {
   EXPECT_EQ(numbers_in("t,n\n1,NA\n2,3\n3,\n4,n/a\n5,-\n6,NaN\n7,#N/A\n8\n", "n"),
             (CellNumbers{{}, 3, {}, {}, {}, {}, {}, {}}));
+}
+
+TEST(Table, KeepsSparseFirstRowsOfAFileWithoutAHeader) {
+  EXPECT_THAT(Table::parse("1,1,,\n2,2,,\n3,4,1,1\n4,4,1,1\n", "f.csv").numbers(0),
+              ElementsAre(1, 2, 3, 4));
 }
 
 TEST(Table, NumbersAreExact) {
@@ -123,6 +132,7 @@ TEST(Table, ContextSettlesThreeDigitsAfterAMark) {
   EXPECT_THAT(numbers_in("t,x\n0.5,\"1,234\"\n", "x"), ElementsAre(1234));
   EXPECT_THAT(numbers_in("y,x\n20,\"1,234\"\n\"1,020\",\"2,000\"\n", "x"), ElementsAre(1234, 2000));
   EXPECT_THAT(numbers_in("t;x\n0,5;1.234\n", "x"), ElementsAre(1234));
+  EXPECT_THAT(numbers_in("R0\n1,5\n2,25\n", "R0"), ElementsAre(1.5, 2.25));
   EXPECT_THAT(numbers_in("t;x\n1;1.234\n2;999\n", "x"), ElementsAre(1234, 999));
   EXPECT_THAT(numbers_in("t;x\n1;1,234\n2;2,345\n", "x"), ElementsAre(1.234, 2.345));
   EXPECT_THAT(numbers_in("t;x\n1;1.234\n2;0.125\n", "x"), ElementsAre(1.234, 0.125));
@@ -151,8 +161,9 @@ TEST(Table, ABadCellIsNamedWithItsLine) {
 }
 
 TEST(Table, RefusesRowsThatDoNotLineUp) {
-  for (const char* text : {"t,n\n1,999\n2,1,234\n", "t,n\n1,0,5\n2,0,7\n",
-                           "t,n\n2020-01-01,1,234\n2020-01-02,2,345\n"}) {
+  for (const char* text :
+       {"t,n\n1,999\n2,1,234\n", "t,n\n1,0,5\n2,0,7\n", "t n\n1 1 234\n2 2 345\n",
+        "t,n\n2020-01-01,1,234\n2020-01-02,2,345\n"}) {
     EXPECT_THAT(numbers_error(text, "n"), HasSubstr("3 cells but the table has 2 columns")) << text;
   }
   EXPECT_THAT(numbers_error("t  m  n\n1  2  3\n2     4\n3  4  5\n", "n"), HasSubstr("write NA"));
