@@ -1,0 +1,128 @@
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <cstdio>
+
+#include "base/text.hpp"
+#include "cli/command.hpp"
+#include "cli/shared.hpp"
+
+namespace episeries::cli {
+namespace {
+
+void end_on_signal(int signal_number) {
+  remove_unfinished_outputs();
+  std::signal(signal_number, SIG_DFL);
+  std::raise(signal_number);
+}
+
+void install_signal_handlers() {
+  for (const int signal_number : {SIGINT, SIGTERM, SIGHUP}) {
+    if (std::signal(signal_number, end_on_signal) == SIG_IGN) std::signal(signal_number, SIG_IGN);
+  }
+  // These two then come as errors from write(), which end the run cleanly.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
+
+std::string examples_text(const std::vector<std::string>& examples) {
+  std::string text = "Examples:";
+  for (const std::string& example : examples) text += "\n  episeries " + example;
+  return text;
+}
+
+void add_flags(CLI::App& parser, const Command& command) {
+  for (const std::vector<Flag>& group : command.flags) {
+    for (const Flag& flag : group) {
+      if (flag.value.empty() && flag.name[0] == '-') {
+        parser.add_flag(flag.name)->description(flag.help);
+        continue;
+      }
+      CLI::Option* option =
+          parser.add_option(flag.name)->description(flag.help)->type_name(flag.value);
+      option->required(flag.count == Flag::Count::required);
+      if (flag.count == Flag::Count::repeated) option->take_all();
+    }
+  }
+  parser.allow_extras()->footer(examples_text(command.examples));
+}
+
+Arguments typed_arguments(const CLI::App& parser) {
+  std::map<std::string, std::vector<std::string>> given;
+  std::vector<std::string> flags;
+  for (const CLI::Option* option : parser.get_options()) {
+    flags.push_back(option->get_name());
+    if (option->count() > 0) given[option->get_name()] = option->results();
+  }
+  for (const std::string& extra : parser.remaining()) {
+    if (extra == "--") continue;
+    std::string way_out =
+        extra.starts_with('-') ? did_you_mean(extra.substr(0, extra.find('=')), flags) : "";
+    if (extra.find('=') != std::string::npos && !extra.starts_with('-'))
+      way_out = "did you mean --set " + extra + "?";
+    if (way_out.empty()) way_out = fmt::format("see episeries {} --help", parser.get_name());
+    refuse("{} does not take '{}'\n  {}", parser.get_name(), extra, way_out);
+  }
+  return Arguments(std::move(given));
+}
+
+int run_command_line(int count, char** words) {
+  const std::vector<Command> commands = Registration::commands();
+  CLI::App program("Solves compartmental epidemic models by series methods.", "episeries");
+  program.set_version_flag("--version", "episeries " EPISERIES_VERSION)
+      ->description("Print the version and exit");
+  program.require_subcommand(0, 1);
+  std::vector<std::string> names;
+  std::vector<std::string> examples;
+  for (const Command& command : commands) {
+    add_flags(*program.add_subcommand(command.name, command.summary), command);
+    names.push_back(command.name);
+    examples.push_back(command.examples[0]);
+  }
+  program.footer(examples_text(examples) +
+                 "\n\nRun episeries COMMAND --help for a command's flags.");
+  if (count > 1 && words[1][0] != '-' && std::count(names.begin(), names.end(), words[1]) == 0) {
+    const std::string guess = did_you_mean(words[1], names);
+    refuse("unknown command '{}'\n  {}", words[1],
+           guess.empty() ? "the commands are " + listed(names) : guess);
+  }
+  try {
+    program.parse(count, words);
+  } catch (const CLI::Success& request) {
+    return program.exit(request);
+  } catch (const CLI::ParseError& error) {
+    const auto chosen = program.get_subcommands();
+    refuse("{}\n  see episeries {}--help", error.what(),
+           chosen.empty() ? "" : chosen[0]->get_name() + " ");
+  }
+  for (const Command& command : commands) {
+    if (!program.got_subcommand(command.name)) continue;
+    command.run(typed_arguments(*program.get_subcommand(command.name)));
+    return 0;
+  }
+  std::fputs(program.help().c_str(), stderr);
+  return 2;
+}
+
+int report_error(const char* message, int status) {
+  std::fprintf(stderr, "error: %s\n", message);
+  return status;
+}
+
+}  // namespace
+}  // namespace episeries::cli
+
+int main(int count, char** words) {
+  using namespace episeries;
+  cli::install_signal_handlers();
+  try {
+    return cli::run_command_line(count, words);
+  } catch (const ClosedPipe&) {
+    return 0;
+  } catch (const InputError& error) {
+    return cli::report_error(error.what(), 2);
+  } catch (const std::bad_alloc&) {
+    return cli::report_error("out of memory", 1);
+  } catch (const std::exception& error) {
+    return cli::report_error(error.what(), 1);
+  }
+}

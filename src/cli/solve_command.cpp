@@ -1,0 +1,82 @@
+#include "cli/shared.hpp"
+#include "model/describe.hpp"
+#include "model/parameters.hpp"
+#include "model/sensitivity.hpp"
+#include "report/trajectory.hpp"
+
+namespace episeries::cli {
+namespace {
+
+Model with_requested_sensitivities(Model model, const Arguments& arguments) {
+  std::vector<std::uint32_t> parameters;
+  for (const std::string& name : arguments.list("--sensitivity")) {
+    for (const std::uint32_t parameter : find_parameters(model, name))
+      parameters.push_back(parameter);
+  }
+  return parameters.empty() ? std::move(model) : with_sensitivities(std::move(model), parameters);
+}
+
+void print_events(const Model& model, const RunLog& log) {
+  for (const FiredEvent& fired : log.events) {
+    Messages line;
+    line.note("event at {}: {} (line {})", describe_time(model, fired.time),
+              model.events[fired.event].name, model.sources->line(model.events[fired.event].span));
+    print_messages(line);
+  }
+  Messages none;
+  if (log.events.empty()) none.note("no event fired");
+  print_messages(none);
+}
+
+void run_solve(const Arguments& arguments) {
+  const SolveOptions options = solve_options(arguments);
+  const Problem problem(with_requested_sensitivities(load_model(arguments), arguments));
+  const Model& model = problem.model();
+  const Times times = requested_times(arguments, model);
+  Destinations destinations(arguments, model);
+
+  TrajectoryWriter table(destinations.main(), destinations.format(), model);
+  std::optional<TrajectoryPicture> picture;
+  if (destinations.plot() != nullptr || destinations.report() != nullptr)
+    picture.emplace(model, times.size());
+  const RunLog log = solve_streaming(problem, times, options, [&](auto moments, auto rows) {
+    table.write(moments, rows);
+    if (picture) picture->add(moments, rows);
+  });
+  table.finish();
+
+  const bool log_scale = arguments.has("--log");
+  if (Output* plot = destinations.plot()) plot->write(to_svg(picture->figure(log_scale)));
+  if (Output* report = destinations.report()) report->write(picture->page(options, log, log_scale));
+  destinations.commit();
+  if (arguments.has("--events")) print_events(model, log);
+  print_messages(log.messages);
+}
+
+const Registration solve_command([] {
+  return Command{
+      1,
+      "solve",
+      "Solve a model and print its trajectory",
+      {model_flags(),
+       time_flags(),
+       {{"--show", "A,B", "The columns: states, derived quantities or expressions",
+         Flag::Count::repeated},
+        {"--method", "METHOD",
+         "auto (default), dtm:K, vim:N, vim:N/K, vim-exp:N, pade:L/M, rk4:H, bdf or exact"}},
+       tolerance_flags(),
+       {{"--sensitivity", "P,Q", "Add each column's derivative by these parameters",
+         Flag::Count::repeated},
+        {"--events", "", "List the events that fired"}},
+       output_flags(),
+       picture_flags(),
+       {{"--log", "", "Plot on a logarithmic scale"}}},
+      {"solve sir --to 100 --every 10",
+       "solve my-model.epi --set beta=0.4 --set 'I(0)=10' -o run.csv",
+       "solve seir --every 7 --show 'I,incidence(infection)' --plot seir.svg",
+       "solve kumari-sir --method rk4:0.2"},
+      run_solve};
+});
+
+}  // namespace
+}  // namespace episeries::cli

@@ -1,0 +1,282 @@
+#include "methods/integrator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "base/interrupt.hpp"
+#include "base/limits.hpp"
+#include "model/describe.hpp"
+#include "taylor/jacobian.hpp"
+
+namespace episeries {
+namespace {
+
+constexpr std::size_t steps_between_reviews = 200;
+
+/// With fewer steps than this still to go, the DTM finishes sooner than CVODE would.
+constexpr double steps_worth_handing_over = 5000;
+
+Accuracy checked_accuracy(const SolveOptions& options) {
+  if (!(options.rtol >= SolveOptions::tightest_rtol && options.rtol <= 0.1)) {
+    refuse("rtol must be between {} and 0.1, not {}", SolveOptions::tightest_rtol, options.rtol);
+  }
+  if (!(options.atol >= 0 && std::isfinite(options.atol))) {
+    refuse("atol must be zero or positive, not {}", options.atol);
+  }
+  return {options.rtol, options.atol};
+}
+
+}  // namespace
+
+Integrator::Integrator(const Problem& problem, const SolveOptions& options,
+                       std::span<const std::uint32_t> varied)
+    : model_(problem.model()),
+      plan_(problem.plan(options.parameters, varied)),
+      kind_(model_.states.empty() ? Method::Kind::automatic : options.method.kind),
+      rk4_step_(options.method.step),
+      accuracy_(checked_accuracy(options)),
+      regime_(model_, *plan_, log_),
+      sign_watch_(model_, *plan_, log_.messages),
+      states_(model_.states.size()) {
+  if (!options.method.steps())
+    refuse("{} takes no steps: use auto, rk4:H or bdf", options.method.name);
+  if (plan_->mass_action && kind_ == Method::Kind::automatic) {
+    cruise_kernel_ = cruise_kernel(*plan_->mass_action);
+    cruise_.shape = &*plan_->mass_action;
+    cruise_.order = accuracy_.order();
+    cruise_.rtol = accuracy_.rtol;
+    cruise_.atol = accuracy_.atol;
+  }
+}
+
+Integrator::~Integrator() = default;
+
+StepContext Integrator::context() {
+  if (!is_bound_) bind_expander();
+  return {model_, *plan_, regime_, *expander_, accuracy_, log_.messages};
+}
+
+void Integrator::start(std::span<const ParameterValue> parameters, double end) {
+  log_ = {};
+  time_ = 0;
+  end_ = end;
+  has_step_ = false;
+  steps_ = 0;
+  next_review_ = steps_between_reviews;
+  reviewed_time_ = 0;
+  std::fill_n(has_noted_, std::size(has_noted_), false);
+  pace_ = {std::clamp(end, 1e-200, 1.0)};
+  stepper_.reset();
+  regime_.start(parameters, end, states_);
+  sign_watch_.start(states_, accuracy_.atol);
+  warn_of_data_range();
+  enter_regime();
+  if (kind_ == Method::Kind::rk4) stepper_ = rk4_stepper(context(), rk4_step_, end);
+  if (kind_ == Method::Kind::bdf) stepper_ = bdf_stepper(context());
+}
+
+void Integrator::warn_of_data_range() {
+  for (const NodeId segment : plan_->data_segments) {
+    const DataSeries& series = model_.graph.series(model_.graph[segment]);
+    if (series.rounded_times.front() > 0) {
+      log_.messages.warn("{} starts at {}; its first value holds before that", series.name,
+                         describe_time(model_, series.rounded_times.front()));
+    }
+    if (series.rounded_times.back() < end_) {
+      log_.messages.warn("{} ends at {}; its last value holds after that", series.name,
+                         describe_time(model_, series.rounded_times.back()));
+    }
+  }
+}
+
+void Integrator::enter_regime() {
+  ++epoch_;
+  is_bound_ = false;
+  handover_ = Handover::none;
+  pace_.started_late = false;
+  pace_.steps = 0;
+  if (stepper_) stepper_->restart();
+  if (cruise_kernel_ != nullptr) cruise_.weights = cruise_.shape->bind(regime_.values().all());
+  sign_watch_.check_point(time_, states_);
+}
+
+void Integrator::bind_expander() {
+  if (!expander_) expander_.emplace(plan_->tape, plan_->program, accuracy_);
+  std::vector<bool> live;
+  if (plan_->has_branches) {
+    std::vector<Row> guarded;
+    for (std::size_t i = 0; i < plan_->tape.guards.size(); ++i) {
+      const Guard& guard = plan_->tape.guards[i];
+      if (!guard.is_clock() && regime_.is_live(i)) guarded.push_back(guard.row);
+    }
+    live = live_rows(
+        plan_->tape, [&](NodeId id) { return regime_.values()[id] != 0; }, std::move(guarded));
+  }
+  expander_->bind(regime_.values().all(), live, plan_->has_nonlinear_guards);
+  is_bound_ = true;
+}
+
+void Integrator::pass_discontinuity() {
+  regime_.pass(time_, states_, crossings_);
+  crossings_.clear();
+  enter_regime();
+}
+
+bool Integrator::ends_at_discontinuity() const {
+  return !crossings_.empty() || regime_.next_time() <= step_end_ * (1 + same_time);
+}
+
+std::size_t Integrator::cruise(std::span<const double> times, std::size_t columns, double* rows) {
+  if (cruise_kernel_ == nullptr || handover_ != Handover::none || steps_ >= next_review_) return 0;
+  std::copy(states_.begin(), states_.end(), cruise_.states.begin());
+  for (std::size_t lane = 0; lane < cruise_.floors.size(); ++lane)
+    cruise_.floors[lane] = sign_watch_.floor(lane);
+  cruise_.time = time_;
+  cruise_.unit = pace_.unit;
+  cruise_.stop = stop();
+  cruise_.last_output = regime_.next_time() * (1 - same_time);
+  cruise_.steps_left = next_review_ - steps_;
+  const std::size_t passed = cruise_kernel_(cruise_, times, columns, rows);
+
+  const bool has_moved = cruise_.time > time_;
+  std::copy_n(cruise_.states.begin(), states_.size(), states_.begin());
+  pace_.steps += next_review_ - cruise_.steps_left - steps_;
+  steps_ = next_review_ - cruise_.steps_left;
+  pace_.unit = cruise_.unit;
+  time_ = cruise_.time;
+  crossings_.clear();
+  if (has_moved && regime_.next_time() <= time_ * (1 + same_time)) pass_discontinuity();
+  return passed;
+}
+
+bool Integrator::prepare_step() {
+  crossings_.clear();
+  while (time_ < end_) {
+    if (steps_++ >= next_review_) review_progress();
+    step_end_ = std::min(propose(), stop());
+    step_length_ = (step_end_ - time_) / expander_->unit();
+    if (plan_->has_state_guards) find_crossings();
+    if (step_end_ > time_) {
+      sign_watch_.check_step(time_, *expander_, step_length_, plan_->drained_states);
+      return has_step_ = true;
+    }
+    finish_step();
+  }
+  // Even a run of no length must say that its model divides by zero.
+  if (end_ == 0) context().check_rates(time_, states_);
+  return false;
+}
+
+void Integrator::finish_step() {
+  has_step_ = false;
+  if (step_length_ > 0) expander_->evaluate_at(step_length_, states_);
+  sign_watch_.check_step_end(time_, *expander_, step_length_, states_);
+  time_ = step_end_;
+  if (ends_at_discontinuity()) pass_discontinuity();
+}
+
+double Integrator::propose() {
+  const StepContext step = context();
+  if (kind_ != Method::Kind::automatic) return stepper_->propose(time_, states_, stop());
+  if (states_.empty() && !plan_->has_state_guards) return stop();
+
+  // Past a point with no series, the DTM is tried again every few steps.
+  const bool tries_dtm = handover_ == Handover::none ||
+                         (handover_ == Handover::no_series && ++handover_steps_ % 16 == 0);
+  if (tries_dtm) {
+    if (handover_ != Handover::none) pace_ = {expander_->unit()};
+    if (const auto end = propose_dtm_step(step, pace_, time_, states_, stop())) {
+      handover_ = Handover::none;
+      return *end;
+    }
+    if (states_.empty()) step.give_up(time_, states_, "a condition has no series");
+    if (handover_ == Handover::none) hand_over(Handover::no_series);
+  }
+  return stepper_->propose(time_, states_, stop());
+}
+
+void Integrator::hand_over(Handover reason) {
+  handover_ = reason;
+  handover_steps_ = 0;
+  pace_.unit = std::max(pace_.unit, 1e-9 * end_);
+  if (!stepper_) stepper_ = bdf_stepper(context());
+  stepper_->restart();
+  if (std::exchange(has_noted_[static_cast<int>(reason)], true)) return;
+  const std::string when = describe_time(model_, time_);
+  if (reason == Handover::stiffness) {
+    log_.messages.note("the model is stiff at {}, so auto handed over to bdf", when);
+  } else {
+    log_.messages.note("the solution has no series at {}, so auto used bdf to get past it", when);
+  }
+}
+
+void Integrator::review_progress() {
+  check_interrupt();
+  next_review_ = steps_ + steps_between_reviews;
+  const double step = (time_ - std::exchange(reviewed_time_, time_)) / steps_between_reviews;
+  const double steps_to_go = (end_ - time_) / step;
+  const bool is_hopeless = steps_ > limits::steps / 20 && steps_to_go > 100.0 * limits::steps;
+  if (kind_ != Method::Kind::rk4 && (steps_ > limits::steps || is_hopeless)) {
+    fail(
+        "the run is past the limit of {} steps: after {} it has only reached {} of {:.10g}\n"
+        "  end it earlier, or loosen the tolerance",
+        limits::steps, steps_ - 1, describe_time(model_, time_), end_);
+  }
+  if (kind_ == Method::Kind::automatic && handover_ == Handover::none && !states_.empty() &&
+      steps_to_go > steps_worth_handing_over && is_stiff()) {
+    hand_over(Handover::stiffness);
+  }
+}
+
+/// A series of degree K is stable while the step times the fastest rate is below about K/2.2. Where
+/// accuracy sets the step, that product is far smaller.
+bool Integrator::is_stiff() {
+  const StepContext step = context();
+  if (!jacobian_) jacobian_ = std::make_unique<Jacobian>(plan_->tape);
+  std::vector<double> rates(states_.size());
+  step.expander.rates(time_, states_, rates);
+  jacobian_->evaluate(step.expander, regime_.values().all());
+  return pace_.unit * jacobian_->spectral_radius() > 0.3 * accuracy_.order();
+}
+
+void Integrator::find_crossings() {
+  // Crossings this close are one: the same threshold in two like groups, say.
+  constexpr double together = 1 + 1e-13;
+  const std::vector<Guard>& guards = plan_->tape.guards;
+  double first = step_length_;
+  for (std::uint32_t guard = 0; guard < guards.size(); ++guard) {
+    if (guards[guard].is_clock() || !regime_.is_live(guard)) continue;
+    const StepPolynomial argument = expander_->polynomial(guards[guard].row);
+    const auto [low, high] = regime_.bounds(guard);
+    for (const auto& [bound, direction] : {std::pair(low, -1), {high, 1}}) {
+      if (std::isinf(bound)) continue;
+      StepPolynomial room = argument.above(bound, -direction);
+      if (low == high) room.c[0] = 0;
+      const auto exit = room.first_descent(step_length_);
+      if (!exit || *exit > first * together) continue;
+      if (*exit * together < first) crossings_.clear();
+      first = std::min(first, *exit);
+      crossings_.push_back({guard, direction});
+    }
+  }
+  if (first == step_length_) return;
+  step_length_ = first;
+  step_end_ = std::min(step_end_, time_ + first * expander_->unit());
+}
+
+StepPolynomial Integrator::polynomial(Row state) const {
+  return expander_->polynomial(state).shifted(0, step_length_);
+}
+
+bool Integrator::lower_states(std::span<const Row> rows, std::span<const double> amounts,
+                              bool needed) {
+  const bool interpolates = kind_ != Method::Kind::automatic || handover_ != Handover::none;
+  if (interpolates && !stepper_->restarts_freely(time_) && !(needed && kind_ != Method::Kind::rk4))
+    return false;
+  for (std::size_t i = 0; i < rows.size(); ++i) states_[rows[i]] -= amounts[i];
+  if (interpolates) stepper_->restart();
+  return true;
+}
+
+}  // namespace episeries

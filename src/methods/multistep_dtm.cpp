@@ -1,0 +1,84 @@
+#include "methods/multistep_dtm.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "taylor/step_size.hpp"
+
+namespace episeries {
+namespace {
+
+/// Where a row starts like t^30 the series say nothing yet. After so short a step they do.
+constexpr double late_start_factor = 1e-4;
+
+/// Whether some rate grows by a fair part of itself within a step that hardly moves t.
+bool rates_are_singular(const StepContext& context, double length) {
+  for (Row state = 0; state < context.model.states.size(); ++state) {
+    const double growth =
+        2 * context.expander.coefficient(state, 2) / context.expander.coefficient(state, 1);
+    if (growth * length > 0.01 && std::isfinite(growth)) return true;
+  }
+  return false;
+}
+
+/// The longest step that the series allow; nothing if they are not finite at any scale.
+std::optional<double> expand_to_fit(const StepContext& context, DtmPace& pace, double time,
+                                    std::span<const double> states) {
+  for (bool rates_checked = false; pace.unit > 1e-290;) {
+    context.expander.expand(time, states, pace.unit);
+    const StepVerdict verdict = context.expander.judge();
+    if (!verdict.is_finite) {
+      if (std::any_of(states.begin(), states.end(),
+                      [](double y) { return !(std::abs(y) < 1e300); })) {
+        context.give_up(time, states, "a state is too large");
+      }
+      if (!std::exchange(rates_checked, true)) context.check_rates(time, states);
+      pace.unit *= 1e-6;
+      continue;
+    }
+    const double step = verdict.length * pace.unit;
+    if (verdict.length < step_size::shortest && step > step_size::resolution * time) {
+      pace.unit = step;
+    } else if (!std::exchange(pace.started_late, verdict.starts_late) && verdict.starts_late) {
+      return std::max(std::min(step, pace.unit) * late_start_factor,
+                      std::min(step, 1e3 * step_size::resolution * time));
+    } else {
+      return step;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<double> propose_dtm_step(const StepContext& context, DtmPace& pace, double time,
+                                       std::span<double> states, double stop) {
+  const double unit = pace.unit;
+  const double moment = step_size::resolution * time;
+  const auto step = expand_to_fit(context, pace, time, states);
+  if (step && *step > moment) {
+    pace.unit = *step;
+    ++pace.steps;
+    return time + *step;
+  }
+  pace.unit = unit;
+  if (!step) return std::nullopt;
+  const bool is_singular =
+      pace.steps > 4 && rates_are_singular(context, *step / context.expander.unit());
+  // What is left of the run is too short for anything bounded to change.
+  if (!is_singular && stop - time <= 64 * moment) {
+    for (Row state = 0; state < states.size(); ++state)
+      context.expander.set_state(state, {0, {states[state]}});
+    context.expander.compose(time, stop - time, context.plan.has_state_guards);
+    return stop;
+  }
+  if (context.land_on_roots(time, states, 1e3 * moment)) {
+    pace = {};
+    return propose_dtm_step(context, pace, time, states, stop);
+  }
+  if (is_singular) context.give_up(time, states, "a rate grows without bound");
+  return std::nullopt;
+}
+
+}  // namespace episeries

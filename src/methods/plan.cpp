@@ -1,0 +1,83 @@
+#include "methods/plan.hpp"
+
+#include <algorithm>
+
+namespace episeries {
+namespace {
+
+bool has_factor(const Graph& graph, NodeId id, NodeId factor, int depth = 8) {
+  const Node& node = graph[id];
+  if (id == factor || depth == 0) return id == factor;
+  const bool in_first = node.op == Op::multiply || node.op == Op::divide || node.op == Op::power;
+  return (in_first && has_factor(graph, node.a, factor, depth - 1)) ||
+         (node.op == Op::multiply && has_factor(graph, node.b, factor, depth - 1));
+}
+
+std::vector<Row> find_drained_states(const Model& model) {
+  std::vector<Row> drained;
+  for (const Flow& flow : model.flows) {
+    for (const FlowTerm& term : flow.from) {
+      if (!has_factor(model.graph, flow.rate, model.states[term.state].node))
+        drained.push_back(term.state);
+    }
+  }
+  std::sort(drained.begin(), drained.end());
+  drained.erase(std::unique(drained.begin(), drained.end()), drained.end());
+  return drained;
+}
+
+bool any_guard_is_nonlinear(const Tape& tape) {
+  std::vector<bool> nonlinear(tape.rows());
+  for (auto row = static_cast<Row>(tape.states); row < tape.rows(); ++row) {
+    const Operation& operation = tape.operation(row);
+    const auto terms = tape.terms_of(operation);
+    nonlinear[row] = is_nonlinear(operation) ||
+                     std::any_of(terms.begin(), terms.end(),
+                                 [&](const Term& term) { return nonlinear[term.row]; }) ||
+                     (operation.kind == Operation::Kind::select &&
+                      (nonlinear[operation.a] || nonlinear[operation.b]));
+  }
+  return std::any_of(tape.guards.begin(), tape.guards.end(),
+                     [&](const Guard& guard) { return !guard.is_clock() && nonlinear[guard.row]; });
+}
+
+}  // namespace
+
+Plan::Plan(const Model& model, const TapeOptions& options)
+    : tape(compile_tape(model, options)),
+      program(best_program(tape, model)),
+      has_nonlinear_guards(any_guard_is_nonlinear(tape)),
+      drained_states(find_drained_states(model)) {
+  for (NodeId id = 0; id < model.graph.size(); ++id) {
+    has_branches = has_branches || model.graph[id].op == Op::select;
+    if (model.graph[id].op == Op::segment) data_segments.push_back(id);
+  }
+  for (const Guard& guard : tape.guards) has_state_guards = has_state_guards || !guard.is_clock();
+  for (const Operation& operation : tape.operations) {
+    has_time = has_time || operation.kind == Operation::Kind::time;
+  }
+  for (Row state = 0; state < tape.states; ++state) {
+    if (model.states[state].has_flows) flow_states.push_back(state);
+    if (model.states[state].role == State::Role::window) window_states.push_back(state);
+  }
+  std::vector<NodeId> shown;
+  for (const Quantity& column : model.columns) {
+    columns_are_states = columns_are_states && shown.size() < tape.states &&
+                         column.node == model.states[shown.size()].node;
+    shown.push_back(column.node);
+  }
+  columns_are_states = columns_are_states && window_states.empty();
+  if (!columns_are_states) column_nodes = model.graph.reachable(shown);
+  if (!has_state_guards && drained_states.empty() && window_states.empty()) {
+    mass_action = find_mass_action(tape);
+  }
+}
+
+std::optional<Term> single_state_term(const Tape& tape, Row row) {
+  if (row < tape.states) return Term{row, Graph::one};
+  const auto terms = tape.terms_of(tape.operation(row));
+  if (terms.size() == 1 && terms[0].row < tape.states) return terms[0];
+  return std::nullopt;
+}
+
+}  // namespace episeries

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "taylor/mass_action.hpp"
+#include "taylor/program.hpp"
+
+namespace episeries {
+
+/// All that the stepping methods work out from a model before they know its parameters' values.
+struct Plan {
+  Plan(const Model& model, const TapeOptions& options);
+
+  Tape tape;
+  Program program;
+  /// Set where the cruise kernel can take steps: no state is watched and no window kept.
+  std::optional<MassAction> mass_action;
+
+  bool has_branches = false;
+  bool has_state_guards = false;
+  bool has_nonlinear_guards = false;
+  bool has_time = false;
+  /// States with an outflow that does not vanish with them, which may dip below zero within a step.
+  std::vector<Row> drained_states;
+  std::vector<Row> flow_states;
+  std::vector<Row> window_states;
+  /// The segment switches of the data series in use.
+  std::vector<NodeId> data_segments;
+  /// The columns are the first states, in order.
+  bool columns_are_states = true;
+  /// Otherwise, the nodes that the columns need.
+  std::vector<NodeId> column_nodes;
+};
+
+/// If `row` is weight*state + constant, the operation's one term; for a state, the state itself.
+std::optional<Term> single_state_term(const Tape& tape, Row row);
+
+}  // namespace episeries

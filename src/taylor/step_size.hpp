@@ -1,0 +1,21 @@
+// The constants of step-size control; step_size-inl.hpp has the rule.
+#pragma once
+
+namespace episeries::step_size {
+
+/// Series are expanded in (t - t0)/unit, where the unit is the previous step, so that no time scale
+/// makes them overflow. A step is between these multiples of the unit; a shorter one is expanded
+/// again, because a row's size is judged over the shortest.
+inline constexpr double shortest = 1.0 / 8;
+inline constexpr double longest = 32;
+
+/// The error that is always allowed: near the smallest doubles no relative error can be met.
+inline constexpr double error_floor = 1e-300;
+
+/// A product or function need only show that its series converges; the states carry the tolerance.
+inline constexpr double row_tolerance = 1e-3;
+
+/// A step shorter than this times t hardly moves t.
+inline constexpr double resolution = 2e-15;
+
+}  // namespace episeries::step_size
