@@ -193,7 +193,8 @@ class BdfStepper final : public InterpolatingStepper {
   }
 
   void recover(double time, std::span<double> states) {
-    if (!context_.land_on_roots(time, states, 1e-9 * time)) {
+    const double overshoot = rtol_ * *std::max_element(peaks_.begin(), peaks_.end());
+    if (!context_.land_on_roots(time, states, 1e-9 * time, overshoot)) {
       if (undefined_at_) context_.check_rates(*undefined_at_, entries_of(cvode_.work));
       if (is_relaxed_) context_.give_up(time, states, "the steps of bdf shrink to nothing");
       is_relaxed_ = true;

@@ -269,12 +269,11 @@ StepPolynomial Integrator::polynomial(Row state) const {
   return expander_->polynomial(state).shifted(0, step_length_);
 }
 
-bool Integrator::lower_states(std::span<const Row> rows, std::span<const double> amounts,
-                              bool needed) {
+bool Integrator::clear_states(std::span<const Row> rows, bool needed) {
   const bool interpolates = kind_ != Method::Kind::automatic || handover_ != Handover::none;
   if (interpolates && !stepper_->restarts_freely(time_) && !(needed && kind_ != Method::Kind::rk4))
     return false;
-  for (std::size_t i = 0; i < rows.size(); ++i) states_[rows[i]] -= amounts[i];
+  for (const Row row : rows) states_[row] = 0;
   if (interpolates) stepper_->restart();
   return true;
 }

@@ -64,9 +64,9 @@ class Integrator {
   /// Between steps: takes as many as the fast kernel can, up to the next discontinuity, writing
   /// outputs as evaluate() does. Returns how many of `times` it passed.
   std::size_t cruise(std::span<const double> times, std::size_t columns, double* rows);
-  /// Between steps: lowers states on which no rate depends. If that would cost the method its
+  /// Between steps: sets to zero states on which no rate depends. If that would cost the method its
   /// history and is not `needed`, it does nothing and returns false.
-  bool lower_states(std::span<const Row> rows, std::span<const double> amounts, bool needed);
+  bool clear_states(std::span<const Row> rows, bool needed);
 
  private:
   enum class Handover : std::uint8_t { none, stiffness, no_series };

@@ -43,7 +43,8 @@ void StepContext::give_up(double time, std::span<const double> states, std::stri
        describe_time(model, time), why, name, value, rates[fastest]);
 }
 
-bool StepContext::land_on_roots(double time, std::span<double> states, double moment) const {
+bool StepContext::land_on_roots(double time, std::span<double> states, double moment,
+                                double overshoot) const {
   const Tape& tape = plan.tape;
   std::vector<double> rates(states.size());
   expander.rates(time, states, rates);
@@ -55,7 +56,8 @@ bool StepContext::land_on_roots(double time, std::span<double> states, double mo
     const double offset = base < tape.states ? 0 : regime.values()[tape.operation(base).constant];
     const double zero = -offset / regime.values()[term->weight] + 0.0;
     const double arrival = (zero - states[term->row]) / rates[term->row];
-    if (arrival > 0 && arrival <= moment) {
+    const double size = expander.coefficient(base, 0);
+    if ((arrival > 0 && arrival <= moment) || (size < 0 && -size < overshoot)) {
       states[term->row] = zero;
       landed = true;
     }

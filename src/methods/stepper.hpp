@@ -24,8 +24,9 @@ struct StepContext {
   [[noreturn]] void give_up(double time, std::span<const double> states,
                             std::string_view why) const;
   /// Sets to zero each state that is the base of a fractional power and would reach zero within
-  /// `moment`. Returns whether there was one.
-  bool land_on_roots(double time, std::span<double> states, double moment) const;
+  /// `moment`, or has passed it by less than `overshoot`. Returns whether there was one.
+  bool land_on_roots(double time, std::span<double> states, double moment,
+                     double overshoot = 0) const;
 };
 
 /// A method that knows the states over one interval at a time as polynomials of low degree.

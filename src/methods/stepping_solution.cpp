@@ -14,10 +14,9 @@ SteppingSolution::SteppingSolution(const Problem& problem, const SolveOptions& o
 
 void SteppingSolution::start(std::span<const ParameterValue> parameters, Horizon horizon) {
   run_.start(parameters, horizon.end);
-  window_bases_.assign(run_.plan().window_states.size(), 0);
-  windows_lose_digits_ = false;
+  windows_.assign(run_.plan().window_states.size(), {});
   has_warned_ = false;
-  window_start_ = window_bases_.empty() ? 0 : horizon.window_start;
+  window_start_ = windows_.empty() ? 0 : horizon.window_start;
 }
 
 std::size_t SteppingSolution::sample_states(std::span<const double> times, std::size_t columns,
@@ -44,21 +43,31 @@ std::size_t SteppingSolution::sample_states(std::span<const double> times, std::
     return count;
   }
   run_.finish_step();
-  // A window state is brought back to near zero, so an incidence is no difference of large totals.
-  if (!window_bases_.empty() &&
-      run_.lower_states(run_.plan().window_states, window_bases_, windows_lose_digits_)) {
-    std::fill(window_bases_.begin(), window_bases_.end(), 0);
-    windows_lose_digits_ = false;
-  }
+  if (!windows_.empty()) empty_window_states();
   return 0;
 }
 
+/// Moves what the window states hold into sums of their own, so that an incidence is never the
+/// difference of two large totals.
+void SteppingSolution::empty_window_states() {
+  constexpr double most_steps_worth = 2000;
+  const std::vector<Row>& rows = run_.plan().window_states;
+  bool loses_digits = false;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const double held = run_.states()[rows[i]];
+    const double gain = held - std::exchange(windows_[i].at_step_end, held);
+    loses_digits = loses_digits || std::abs(held) > most_steps_worth * std::abs(gain);
+  }
+  if (!run_.clear_states(rows, loses_digits)) return;
+  for (Window& window : windows_) window = {window.carried + (window.at_step_end - window.base)};
+}
+
 void SteppingSolution::close_windows(std::span<double> states) {
-  for (std::size_t i = 0; i < window_bases_.size(); ++i) {
+  for (std::size_t i = 0; i < windows_.size(); ++i) {
+    Window& window = windows_[i];
     double& state = states[run_.plan().window_states[i]];
-    const double moved = state - window_bases_[i];
-    window_bases_[i] = state;
-    windows_lose_digits_ = windows_lose_digits_ || std::abs(state) > 30 * std::abs(moved);
+    const double moved = window.carried + (state - window.base);
+    window = {0, state, window.at_step_end};
     state = moved;
   }
 }
@@ -91,7 +100,7 @@ void SteppingSolution::sample_derived(std::span<const double> times, double* row
     for (std::size_t i = 0; i < count; ++i) {
       const std::span<double> states(states_.data() + i * width, width);
       close_windows(states);
-      values_->evaluate(times[i], states, run_.plan().column_nodes);
+      values_->evaluate_only(times[i], states, run_.plan().column_nodes);
       for (const Quantity& column : model.columns) {
         *rows = (*values_)[column.node];
         if (!std::isfinite(*rows++)) warn_of_undefined(column, times[i]);

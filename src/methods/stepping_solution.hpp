@@ -17,9 +17,17 @@ class SteppingSolution final : public Solution {
   [[nodiscard]] const RunLog& log() const override { return run_.log(); }
 
  private:
+  /// What a flow moved since the last output is carried + its window state - base.
+  struct Window {
+    double carried = 0;
+    double base = 0;
+    double at_step_end = 0;
+  };
+
   /// Writes states at as many of `times` as one step or cruise covers; none if it only moved on.
   std::size_t sample_states(std::span<const double> times, std::size_t columns, double* rows);
   void sample_derived(std::span<const double> times, double* rows);
+  void empty_window_states();
   void close_windows(std::span<double> states);
   void warn_of_undefined(const Quantity& column, double time);
 
@@ -28,9 +36,7 @@ class SteppingSolution final : public Solution {
   std::optional<Values> values_;
   std::size_t epoch_ = 0;
   std::vector<double> states_;
-  /// What each window state held at the previous output time.
-  std::vector<double> window_bases_;
-  bool windows_lose_digits_ = false;
+  std::vector<Window> windows_;
   double window_start_ = 0;
   bool has_warned_ = false;
 };

@@ -47,6 +47,10 @@ class ModelBuilder {
     for (Slot& slot : symbol.values) {
       variable.nodes.push_back(slot.rule == nullptr ? no_node : resolver_.value(slot));
       resolver_.check_displaced(slot);
+      if (slot.rule == nullptr || model_.graph[slot.node].op != Op::parameter) continue;
+      Parameter& parameter = model_.parameters[model_.graph[slot.node].index()];
+      parameter.variable = static_cast<std::uint32_t>(model_.variables.size());
+      parameter.element = slot.element;
     }
     model_.variables.push_back(std::move(variable));
   }

@@ -13,6 +13,8 @@ struct BuildOptions {
   std::vector<std::string> set;
   /// Expressions for Model::columns, as after --show.
   std::vector<std::string> show;
+
+  bool operator==(const BuildOptions&) const = default;
 };
 
 /// Checks a model and writes out its indices. Throws an InputError that points at the fault.

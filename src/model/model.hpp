@@ -47,6 +47,9 @@ struct Parameter {
   bool is_initial = false;
   /// It sizes an index or picks an element, so only a rebuild (BuildOptions::set) can change it.
   bool is_structural = false;
+  /// Where it stands in Model::variables.
+  std::uint32_t variable = 0;
+  std::uint32_t element = 0;
 };
 
 /// A named expression: a derived quantity, or a column of output.

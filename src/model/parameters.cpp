@@ -15,6 +15,13 @@ std::string comparable_name(std::string_view name) {
   return name_key(plain);
 }
 
+/// Always in quotes, since a bare label could be taken for an index of the same name.
+std::string written_label(const std::string& label) {
+  std::string text = "\"";
+  for (const char c : label) text.append(c == '"' ? 2 : 1, c);
+  return text + '"';
+}
+
 }  // namespace
 
 std::vector<std::uint32_t> find_parameters(const Model& model, const std::string& name) {
@@ -45,6 +52,21 @@ std::vector<std::uint32_t> find_parameters(const Model& model, const std::string
   std::string way_out = did_you_mean(name, names);
   if (way_out.empty()) way_out = "its parameters are " + listed(names, 20);
   refuse("{} has no parameter '{}'\n  {}", model.name, name, way_out);
+}
+
+std::string written_name(const Model& model, std::uint32_t parameter) {
+  const Parameter& named = model.parameters[parameter];
+  const std::size_t open = named.name.find('[');
+  if (open == std::string::npos) return named.name;
+  const Variable& variable = model.variables[named.variable];
+  std::string labels;
+  std::size_t element = named.element;
+  for (std::size_t axis = variable.axes.size(); axis-- > 0;) {
+    const std::vector<std::string>& set = model.label_sets[variable.axes[axis]];
+    labels.insert(0, (axis == 0 ? "" : ",") + written_label(set[element % set.size()]));
+    element /= set.size();
+  }
+  return named.name.substr(0, open + 1) + labels + named.name.substr(named.name.rfind(']'));
 }
 
 std::vector<std::string> split_names(const std::string& list) {

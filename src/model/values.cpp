@@ -50,7 +50,8 @@ void Values::evaluate(double time, std::span<const double> states) {
   for (NodeId id = 0; id < graph_->size(); ++id) values_[id] = compute(id, time, states);
 }
 
-void Values::evaluate(double time, std::span<const double> states, std::span<const NodeId> nodes) {
+void Values::evaluate_only(double time, std::span<const double> states,
+                           std::span<const NodeId> nodes) {
   values_[Graph::time] = time;
   for (const NodeId id : nodes) values_[id] = compute(id, time, states);
 }

@@ -40,7 +40,7 @@ class Values {
   }
   void evaluate(double time, std::span<const double> states);
   /// Evaluates only `nodes`, which must be in rising order.
-  void evaluate(double time, std::span<const double> states, std::span<const NodeId> nodes);
+  void evaluate_only(double time, std::span<const double> states, std::span<const NodeId> nodes);
 
   double operator[](NodeId id) const { return values_[id]; }
   [[nodiscard]] std::span<const double> all() const { return values_; }

@@ -54,8 +54,11 @@ inline Number power_rule(const Series& a, const Number& p, const Series& y, int 
   for (int j = 0; j < k; ++j) {
     Math::add_product(sum, (p * Number(k - j) - Number(j)) * (a[k - j] * inverse), y[j]);
   }
-  if constexpr (has_lanes)
-    sum = Math::where_zero(a[0], Math::where_zero(a[k], Number(0), sum), sum);
+  if constexpr (has_lanes) {
+    // This is zero, unless the coefficient before it was already undefined.
+    const Number at_rest = p * y[k - 1];
+    sum = Math::where_zero(a[0], Math::where_zero(a[k], at_rest, sum), sum);
+  }
   return sum / Number(k);
 }
 

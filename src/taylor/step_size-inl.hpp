@@ -55,7 +55,9 @@ class StepEstimate {
     const P last = ratio(order - (States ? 0 : 1));
     top_[1] = top_[1].max(States ? ratio(order - 1) : last);
     if (States) top_[0] = top_[0].max(last);
-    check_ = check_ + last;
+    // A constant that is not finite shows in the first two coefficients only.
+    const P first = c[0] + c[1];
+    check_ = (Masked ? first.unless_zero(rtol) : first).times_plus(P(0), check_ + last);
   }
 
   /// Minus the logarithm of the step that each lane allows.
