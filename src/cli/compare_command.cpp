@@ -1,0 +1,80 @@
+#include "cli/shared.hpp"
+#include "report/compare_report.hpp"
+
+namespace episeries::cli {
+namespace {
+
+CompareOptions compare_options(const Arguments& arguments) {
+  CompareOptions options;
+  for (const std::string& method : arguments.list("--method"))
+    options.methods.push_back(parse_method(method));
+  if (const auto reference = arguments.text("--reference"))
+    options.reference = parse_method(*reference);
+  options.rtol = arguments.number("--rtol").value_or(options.rtol);
+  options.atol = arguments.number("--atol").value_or(options.atol);
+  options.with_curves = arguments.has("--plot") || arguments.has("--report");
+  return options;
+}
+
+PublishedTable published_table(const Arguments& arguments, const Model& model) {
+  for (const char* flag : {"--to", "--every", "--at"}) {
+    if (arguments.has(flag)) refuse("--table brings its own times, so leave out {}", flag);
+  }
+  const TableOptions reading = {arguments.text("--dates").value_or(""),
+                                arguments.text("--decimal").value_or(""),
+                                arguments.text("--time").value_or("")};
+  Messages messages;
+  PublishedTable table =
+      read_published(Table::read(*arguments.text("--table"), reading), model, messages);
+  print_messages(messages);
+  return table;
+}
+
+void run_compare(const Arguments& arguments) {
+  CompareOptions options = compare_options(arguments);
+  const Problem problem(load_model(arguments));
+  const Model& model = problem.model();
+  if (arguments.has("--table")) options.table = published_table(arguments, model);
+  const Times times =
+      options.table ? Times(options.table->times) : requested_times(arguments, model);
+  Destinations destinations(arguments, model, arguments.all("--table"));
+
+  const Comparison comparison = compare_methods(problem, times, options);
+  write_comparison(destinations.main(), destinations.format(), comparison);
+  const bool log_scale = arguments.has("--log");
+  if (Output* plot = destinations.plot())
+    plot->write(to_svg(comparison_figure(model, comparison, log_scale)));
+  if (Output* report = destinations.report())
+    report->write(comparison_page(model, comparison, options.methods, log_scale));
+  destinations.commit();
+  if (destinations.format() == Format::csv) print_messages(comparison_remarks(comparison));
+  print_messages(comparison.messages);
+}
+
+const Registration compare_command([] {
+  return Command{
+      3,
+      "compare",
+      "Put methods side by side, with their errors",
+      {model_flags(),
+       {{"--method", "METHOD", "A method to measure; repeatable", Flag::Count::repeated},
+        {"--reference", "METHOD", "By default the model's exact lines, else auto at its tightest"},
+        {"--show", "A,B", "The variables: states, derived quantities or expressions",
+         Flag::Count::repeated}},
+       time_flags(),
+       tolerance_flags(),
+       {{"--table", "FILE", "Audit published values: a t column and one for each state"},
+        {"--time", "COLUMN", "The table's time column, if that is unclear"},
+        {"--dates", "ORDER", "The order of its dates, if unclear: dmy, mdy or ymd"},
+        {"--decimal", "MARK", "Its decimal mark, if unclear: . or ,"}},
+       output_flags(),
+       picture_flags(),
+       {{"--log", "", "Plot the values on a logarithmic scale, like the errors"}}},
+      {"compare kumari-sir --method dtm:3 --method rk4:0.2",
+       "compare ahmad-si --method dtm:20 --method pade:5/5 --to 3 --plot si.svg",
+       "compare my-model.epi --table published.csv"},
+      run_compare};
+});
+
+}  // namespace
+}  // namespace episeries::cli
