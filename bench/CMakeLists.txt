@@ -3,7 +3,9 @@ episeries_header(boost/numeric/odeint.hpp libboost-dev)
 
 # The peers get every advantage: they are compiled for this very CPU.
 add_library(bench_peers SHARED peers/odeint.cpp peers/cvode.cpp)
-target_compile_options(bench_peers PRIVATE -O3 -march=native -ffp-contract=fast)
+# Boost.odeint copies its steppers before their work arrays are set, which GCC warns of.
+target_compile_options(bench_peers PRIVATE -O3 -march=native -ffp-contract=fast
+                       -Wno-uninitialized $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 target_link_libraries(bench_peers PRIVATE episeries_dependencies)
 
 add_custom_target(benchmarks DEPENDS episeries_cli)

@@ -70,11 +70,13 @@ std::optional<std::string> closest(std::string_view word,
   constexpr std::size_t longest_word = 80;  // the distance costs the square of the length
   if (word.size() > longest_word) return std::nullopt;
   const std::string wanted = lower_case(word);
-  std::size_t best_distance = (word.size() + 1) / 3 + 1;
+  std::size_t best_distance = 2 * ((word.size() + 1) / 3 + 1);
   std::optional<std::string> best;
   for (const std::string& candidate : candidates) {
     if (candidate.size() > 2 * word.size() + 1) continue;
-    const std::size_t distance = edit_distance(wanted, lower_case(candidate));
+    // Among equals, a word of the same length wins.
+    const std::size_t distance = 2 * edit_distance(wanted, lower_case(candidate)) +
+                                 (candidate.size() == word.size() ? 0 : 1);
     if (distance < best_distance) {
       best_distance = distance;
       best = candidate;
