@@ -1,5 +1,5 @@
 episeries_package(benchmark libbenchmark-dev)
-episeries_header(boost/numeric/odeint.hpp libboost-dev)
+
 
 # The peers get every advantage: they are compiled for this very CPU.
 add_library(bench_peers SHARED peers/odeint.cpp peers/cvode.cpp)

@@ -66,5 +66,6 @@ if(EXISTS ${EPISERIES_INCLUDE_cvode_cvode_h}/sundials/sundials_core.h)
   endif()
 endif()
 
+episeries_header(boost/random/sobol.hpp libboost-dev)
 episeries_header(nlopt.h libnlopt-dev)
 episeries_library(libnlopt-dev nlopt)

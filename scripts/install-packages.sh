@@ -6,11 +6,11 @@ build_packages=(
   g++ make cmake ninja-build pkg-config
   libfmt-dev libhwy-dev libeigen3-dev nlohmann-json3-dev libcli11-dev libfast-float-dev
   libflint-dev libgmp-dev libmpfr-dev libsundials-dev libsuitesparse-dev libnlopt-dev
-  libsbml5-dev libxml2-dev
+  libsbml5-dev libxml2-dev libboost-dev
 )
 test_packages=(libgtest-dev libgmock-dev python3-dev python3-venv texlive-latex-base)
 lint_packages=(clang-format clang-tidy shellcheck python3-venv git)
-bench_packages=(libbenchmark-dev libboost-dev python3-dev python3-venv)
+bench_packages=(libbenchmark-dev python3-dev python3-venv)
 package_packages=(python3-dev python3-venv dpkg-dev file patchelf)
 
 usage() {

@@ -6,6 +6,7 @@
 
 #include "base/interrupt.hpp"
 #include "base/limits.hpp"
+#include "methods/crossing_search.hpp"
 #include "model/describe.hpp"
 #include "taylor/jacobian.hpp"
 
@@ -70,24 +71,10 @@ void Integrator::start(std::span<const ParameterValue> parameters, double end) {
   stepper_.reset();
   regime_.start(parameters, end, states_);
   sign_watch_.start(states_, accuracy_.atol);
-  warn_of_data_range();
+  warn_of_data_range(model_, *plan_, end, log_.messages);
   enter_regime();
   if (kind_ == Method::Kind::rk4) stepper_ = rk4_stepper(context(), rk4_step_, end);
   if (kind_ == Method::Kind::bdf) stepper_ = bdf_stepper(context());
-}
-
-void Integrator::warn_of_data_range() {
-  for (const NodeId segment : plan_->data_segments) {
-    const DataSeries& series = model_.graph.series(model_.graph[segment]);
-    if (series.rounded_times.front() > 0) {
-      log_.messages.warn("{} starts at {}; its first value holds before that", series.name,
-                         describe_time(model_, series.rounded_times.front()));
-    }
-    if (series.rounded_times.back() < end_) {
-      log_.messages.warn("{} ends at {}; its last value holds after that", series.name,
-                         describe_time(model_, series.rounded_times.back()));
-    }
-  }
 }
 
 void Integrator::enter_regime() {
@@ -103,17 +90,8 @@ void Integrator::enter_regime() {
 
 void Integrator::bind_expander() {
   if (!expander_) expander_.emplace(plan_->tape, plan_->program, accuracy_);
-  std::vector<bool> live;
-  if (plan_->has_branches) {
-    std::vector<Row> guarded;
-    for (std::size_t i = 0; i < plan_->tape.guards.size(); ++i) {
-      const Guard& guard = plan_->tape.guards[i];
-      if (!guard.is_clock() && regime_.is_live(i)) guarded.push_back(guard.row);
-    }
-    live = live_rows(
-        plan_->tape, [&](NodeId id) { return regime_.values()[id] != 0; }, std::move(guarded));
-  }
-  expander_->bind(regime_.values().all(), live, plan_->has_nonlinear_guards);
+  expander_->bind(regime_.values().all(), rows_in_use(*plan_, regime_),
+                  plan_->has_nonlinear_guards);
   is_bound_ = true;
 }
 
@@ -241,24 +219,12 @@ bool Integrator::is_stiff() {
 }
 
 void Integrator::find_crossings() {
-  // Crossings this close are one: the same threshold in two like groups, say.
-  constexpr double together = 1 + 1e-13;
   const std::vector<Guard>& guards = plan_->tape.guards;
   double first = step_length_;
   for (std::uint32_t guard = 0; guard < guards.size(); ++guard) {
     if (guards[guard].is_clock() || !regime_.is_live(guard)) continue;
-    const StepPolynomial argument = expander_->polynomial(guards[guard].row);
-    const auto [low, high] = regime_.bounds(guard);
-    for (const auto& [bound, direction] : {std::pair(low, -1), {high, 1}}) {
-      if (std::isinf(bound)) continue;
-      StepPolynomial room = argument.above(bound, -direction);
-      if (low == high) room.c[0] = 0;
-      const auto exit = room.first_descent(step_length_);
-      if (!exit || *exit > first * together) continue;
-      if (*exit * together < first) crossings_.clear();
-      first = std::min(first, *exit);
-      crossings_.push_back({guard, direction});
-    }
+    search_for_crossing(regime_, guard, expander_->polynomial(guards[guard].row), first,
+                        crossings_);
   }
   if (first == step_length_) return;
   step_length_ = first;

@@ -81,7 +81,6 @@ class Integrator {
   void review_progress();
   [[nodiscard]] bool is_stiff();
   void find_crossings();
-  void warn_of_data_range();
 
   const Model& model_;
   std::shared_ptr<const Plan> plan_;

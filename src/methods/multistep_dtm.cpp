@@ -9,9 +9,6 @@
 namespace episeries {
 namespace {
 
-/// Where a row starts like t^30 the series say nothing yet. After so short a step they do.
-constexpr double late_start_factor = 1e-4;
-
 /// Whether some rate grows by a fair part of itself within a step that hardly moves t.
 bool rates_are_singular(const StepContext& context, double length) {
   for (Row state = 0; state < context.model.states.size(); ++state) {
@@ -25,7 +22,7 @@ bool rates_are_singular(const StepContext& context, double length) {
 /// The longest step that the series allow; nothing if they are not finite at any scale.
 std::optional<double> expand_to_fit(const StepContext& context, DtmPace& pace, double time,
                                     std::span<const double> states) {
-  for (bool rates_checked = false; pace.unit > 1e-290;) {
+  for (bool rates_checked = false; pace.unit > step_size::smallest_unit;) {
     context.expander.expand(time, states, pace.unit);
     const StepVerdict verdict = context.expander.judge();
     if (!verdict.is_finite) {
@@ -41,7 +38,7 @@ std::optional<double> expand_to_fit(const StepContext& context, DtmPace& pace, d
     if (verdict.length < step_size::shortest && step > step_size::resolution * time) {
       pace.unit = step;
     } else if (!std::exchange(pace.started_late, verdict.starts_late) && verdict.starts_late) {
-      return std::max(std::min(step, pace.unit) * late_start_factor,
+      return std::max(std::min(step, pace.unit) * step_size::late_start,
                       std::min(step, 1e3 * step_size::resolution * time));
     } else {
       return step;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "model/describe.hpp"
+
 namespace episeries {
 namespace {
 
@@ -70,6 +72,20 @@ Plan::Plan(const Model& model, const TapeOptions& options)
   if (!columns_are_states) column_nodes = model.graph.reachable(shown);
   if (!has_state_guards && drained_states.empty() && window_states.empty()) {
     mass_action = find_mass_action(tape);
+  }
+}
+
+void warn_of_data_range(const Model& model, const Plan& plan, double end, Messages& messages) {
+  for (const NodeId segment : plan.data_segments) {
+    const DataSeries& series = model.graph.series(model.graph[segment]);
+    if (series.rounded_times.front() > 0) {
+      messages.warn("{} starts at {}; its first value holds before that", series.name,
+                    describe_time(model, series.rounded_times.front()));
+    }
+    if (series.rounded_times.back() < end) {
+      messages.warn("{} ends at {}; its last value holds after that", series.name,
+                    describe_time(model, series.rounded_times.back()));
+    }
   }
 }
 

@@ -33,6 +33,9 @@ struct Plan {
   std::vector<NodeId> column_nodes;
 };
 
+/// Warns of each data series that does not cover a run up to `end`.
+void warn_of_data_range(const Model& model, const Plan& plan, double end, Messages& messages);
+
 /// If `row` is weight*state + constant, the operation's one term; for a state, the state itself.
 std::optional<Term> single_state_term(const Tape& tape, Row row);
 

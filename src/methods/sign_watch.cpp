@@ -10,12 +10,15 @@ namespace {
 constexpr std::size_t most_negative_reports = 10;
 }
 
+double negative_floor(const Plan& plan, std::span<const double> initial_states, double atol) {
+  double population = 0;
+  for (const Row state : plan.flow_states) population += std::abs(initial_states[state]);
+  return -std::max({1e-14 * population, 10 * atol, 1e-250});
+}
+
 void SignWatch::start(std::span<const double> states, double atol) {
   reported_.clear();
-  double population = 0;
-  for (const Row state : plan_.flow_states) population += std::abs(states[state]);
-  // Less than this is rounding, or the error that was allowed.
-  floor_ = -std::max({1e-14 * population, 10 * atol, 1e-250});
+  floor_ = negative_floor(plan_, states, atol);
 }
 
 double SignWatch::floor(std::size_t state) const {

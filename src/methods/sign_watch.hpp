@@ -9,6 +9,9 @@
 
 namespace episeries {
 
+/// A compartment between this and zero is only rounding, or the error that was allowed.
+double negative_floor(const Plan& plan, std::span<const double> initial_states, double atol);
+
 class SignWatch {
  public:
   SignWatch(const Model& model, const Plan& plan, Messages& messages)

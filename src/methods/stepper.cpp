@@ -49,7 +49,8 @@ bool StepContext::land_on_roots(double time, std::span<double> states, double mo
   std::vector<double> rates(states.size());
   expander.rates(time, states, rates);
   bool landed = false;
-  for (const Row root : expander.roots()) {
+  for (const Row root : expander.limited_rows()) {
+    if (tape.operation(root).kind != Operation::Kind::power) continue;
     const Row base = tape.operation(root).a;
     const auto term = single_state_term(tape, base);
     if (!term || !(regime.values()[tape.operation(root).constant] > 0)) continue;

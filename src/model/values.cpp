@@ -12,7 +12,7 @@ Values::Values(const Model& model, const Graph& graph)
     : model_(&model),
       graph_(&graph),
       values_(graph.size()),
-      given_(model.parameters.size()),
+      given_(model.parameters.size(), NAN),
       initial_states_(model.states.size()) {}
 
 double Values::compute(NodeId id, double time, std::span<const double> states) const {

@@ -3,6 +3,8 @@
 // degree / 2^61. Whatever is not a polynomial counts as a further unknown.
 #include "taylor/conserved_sums.hpp"
 
+#include "base/scramble.hpp"
+
 namespace episeries {
 namespace {
 
@@ -25,12 +27,7 @@ Residue residue_inverse(Residue a) {
   return result;
 }
 
-/// SplitMix64's mixing function.
-Residue scrambled(std::uint64_t x) {
-  x = (x ^ x >> 30U) * 0xBF58476D1CE4E5B9U;
-  x = (x ^ x >> 27U) * 0x94D049BB133111EBU;
-  return (x ^ x >> 31U) % residue_prime;
-}
+Residue scrambled(std::uint64_t x) { return scrambled_bits(0, x) % residue_prime; }
 
 class ResiduePoint {
  public:
@@ -69,7 +66,7 @@ class ResiduePoint {
         const Residue gap = residue_sum(value(node.b), residue_negative(value(node.c)));
         return residue_sum(value(node.c), residue_product(scrambled(value(node.a) + 1), gap));
       }
-      default: return scrambled(0x9E3779B97F4A7C15U * (id + 1));
+      default: return scrambled(id);
     }
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "taylor/function_limits.hpp"
 #include "taylor/step_size.hpp"
 
 namespace episeries {
@@ -38,10 +39,8 @@ void Expander::bind(std::span<const double> values, const std::vector<bool>& liv
                     bool exact_rows) {
   const Program& program = *frame_.program;
   for (std::size_t i = 0; i < weights_.size(); ++i) weights_[i] = values[program.weights[i]];
-  roots_.clear();
-  exponentials_.clear();
-  const double row_rtol =
-      exact_rows ? std::min(rtol_, step_size::row_tolerance) : step_size::row_tolerance;
+  limited_rows_.clear();
+  const double row_rtol = step_size::tolerance_of_rows(rtol_, exact_rows);
   for (auto row = static_cast<Row>(tape_.states); row < tape_.rows(); ++row) {
     const Operation& operation = tape_.operation(row);
     if (!is_nonlinear(operation)) continue;
@@ -49,11 +48,7 @@ void Expander::bind(std::span<const double> values, const std::vector<bool>& liv
     const std::size_t offset = program.offsets[row];
     rtols_[std::size_t{rtol_blocks_[offset / block_size]} * block_width + offset % block_size] =
         is_live ? row_rtol : 0;
-    if (is_live && operation.kind == Operation::Kind::power) roots_.push_back(row);
-    if (is_live && operation.kind == Operation::Kind::chain &&
-        (operation.function == Function::exp || operation.function == Function::logistic)) {
-      exponentials_.push_back(row);
-    }
+    if (is_live && has_function_limit(operation)) limited_rows_.push_back(row);
   }
 }
 
@@ -96,22 +91,9 @@ void Expander::compose(double time, double unit, bool all_rows) {
 StepVerdict Expander::judge() const {
   StepVerdict verdict = kernel_.judge(frame_);
   if (!verdict.is_finite) return verdict;
-  // sqrt((1 - t)^2) has the series 1 - t, which runs on past the zero as if nothing happened there.
-  for (const Row row : roots_) {
-    const StepPolynomial base = polynomial(tape_.operation(row).a);
-    if (base.c[0] != 0) {
-      verdict.length =
-          base.reach(base.c[0] > 0 ? -1 : 1, 0.9 * std::abs(base.c[0]), verdict.length);
-    }
-  }
-  // exp(-1000) has the series 0, which gives no warning of the pulse that is coming.
-  for (const Row row : exponentials_) {
-    constexpr double underflow = 650;
+  for (const Row row : limited_rows_) {
     const Operation& operation = tape_.operation(row);
-    const StepPolynomial exponent = polynomial(operation.a);
-    const double sign = operation.function == Function::logistic && exponent.c[0] > 0 ? -1 : 1;
-    const double budget = std::max(4.0, 0.9 * (-sign * exponent.c[0] - underflow));
-    verdict.length = exponent.reach(sign, budget, verdict.length);
+    verdict.length = function_limit(operation, polynomial(operation.a), verdict.length);
   }
   return verdict;
 }

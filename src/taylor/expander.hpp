@@ -47,8 +47,8 @@ class Expander {
   }
   [[nodiscard]] StepPolynomial polynomial(Row row) const;
   [[nodiscard]] double unit() const { return frame_.unit; }
-  /// The live rows that raise a base to a fractional power.
-  [[nodiscard]] const std::vector<Row>& roots() const { return roots_; }
+  /// The live rows that has_function_limit() picks.
+  [[nodiscard]] const std::vector<Row>& limited_rows() const { return limited_rows_; }
 
  private:
   void load(double time, std::span<const double> states, double unit);
@@ -62,8 +62,7 @@ class Expander {
   std::span<double> rtols_;
   /// By block, where its lanes are in `rtols_`.
   std::vector<std::uint32_t> rtol_blocks_;
-  std::vector<Row> roots_;
-  std::vector<Row> exponentials_;
+  std::vector<Row> limited_rows_;
 };
 
 }  // namespace episeries
