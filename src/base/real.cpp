@@ -139,11 +139,9 @@ void Real::add_product(const Real& a, const Real& b) {
   }
   spend_on_ball();
   become_ball();
-  if (a.is_exact() || b.is_exact()) {
-    ball_ += a.ball() * b.ball();
-  } else {
-    arb_addmul(ball_.raw(), a.ball_.raw(), b.ball_.raw(), WorkingPrecision::bits());
-  }
+  const Ball rounded_a = a.is_exact() ? a.ball() : Ball();
+  const Ball rounded_b = b.is_exact() ? b.ball() : Ball();
+  arb_addmul(ball_.raw(), (a.is_exact() ? rounded_a : a.ball_).raw(), (b.is_exact() ? rounded_b : b.ball_).raw(), WorkingPrecision::bits());
   if (ball_.is_zero()) form_ = Form::reduced;
 }
 

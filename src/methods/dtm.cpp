@@ -5,7 +5,7 @@
 namespace episeries {
 namespace {
 
-constexpr std::size_t most_series_coefficients = 5'000'000;
+
 constexpr double most_extra_root_degrees = 200;
 
 }  // namespace

@@ -14,6 +14,9 @@ namespace episeries {
 template <class Number>
 using StateSeries = std::vector<std::vector<Number>>;
 
+/// Of the states and of the operations on them.
+inline constexpr std::size_t most_series_coefficients = 5'000'000;
+
 /// Refuses a series that would not fit in memory.
 void check_series_size(const SeriesStart& start, int order);
 

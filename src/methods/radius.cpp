@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "methods/dtm.hpp"
+#include "model/exact_arithmetic.hpp"
 
 namespace episeries {
 namespace {
@@ -32,11 +33,10 @@ std::optional<double> hull_slope(const std::vector<double>& sizes, int first, in
   return slope(*(right - 1), *right);
 }
 
-double radius_from(const std::vector<Real>& series) {
+double radius_from(const std::vector<Ball>& series) {
   const int n = static_cast<int>(series.size()) - 1;
   std::vector<double> sizes;
-  for (const Real& c : series)
-    sizes.push_back(c.ball().contains_zero() ? -HUGE_VAL : c.ball().log2_size());
+  for (const Ball& c : series) sizes.push_back(c.contains_zero() ? -HUGE_VAL : c.log2_size());
   const auto late = hull_slope(sizes, n / 2, n);
   const auto is_known = [](double size) { return std::isfinite(size); };
   if (!late || std::none_of(sizes.begin() + 3 * n / 4, sizes.end(), is_known)) return HUGE_VAL;
@@ -48,43 +48,43 @@ double radius_from(const std::vector<Real>& series) {
   return Rational::from_decimal(fmt::format("{:.2e}", radius))->to_double();
 }
 
-/// As high as about three million operations allow.
+/// As high as about two million operations allow.
 int affordable_degree(const Tape& tape) {
   const auto convolutions = static_cast<double>(
       std::count_if(tape.operations.begin(), tape.operations.end(),
                     [](const Operation& step) { return step.kind != Operation::Kind::linear; }));
   const auto passes = static_cast<double>(tape.terms.size() + 2 * tape.rows());
   int degree = 128;
-  while (degree > 16 && degree * (passes + convolutions * degree / 2) > 3e6) degree -= 8;
+  while (degree > 16 && degree * (passes + convolutions * degree / 2) > 2e6) degree -= 8;
   return degree;
+}
+
+/// Plain balls are several times as fast as Real, and only the sizes of the coefficients matter.
+std::vector<double> radii_from_balls(const SeriesStart& start, int degree) {
+  const auto origin = start.origin();
+  Evaluator<Ball> constants(start.tape.graph, [&](NodeId id) { return (*origin)(id).ball(); });
+  std::vector<Ball> states;
+  for (const Real& state : origin->states()) states.push_back(state.ball());
+  Expansion<Ball> expansion(start.tape, constants);
+  expansion.expand(0, states, degree);
+  const auto is_lost = [](const Ball& c) { return !c.is_zero() && c.contains_zero(); };
+  std::vector<double> radii;
+  for (Row row = 0; row < start.tape.states; ++row) {
+    const std::vector<Ball>& series = expansion[row];
+    // Either the precision ran out, or the series has ended.
+    const bool is_blurred = is_lost(series[degree]) && is_lost(series[degree - 1]);
+    if (is_blurred && WorkingPrecision::bits() < 12L * degree) throw Undecided();
+    radii.push_back(series[degree].is_finite() ? radius_from(series) : NAN);
+  }
+  return radii;
 }
 
 }  // namespace
 
 std::vector<double> convergence_radii(const SeriesStart& start) {
   const int degree = affordable_degree(start.tape);
-  std::vector<double> radii(start.tape.states, NAN);
-  const auto estimate = [&] {
-    const auto series = dtm_series(start, *start.origin(), degree);
-    for (std::size_t i = 0; i < radii.size(); ++i) {
-      const auto is_lost = [](const Real& c) { return !c.is_exact() && c.ball().contains_zero(); };
-      // Either the precision ran out, or the series has ended.
-      if (is_lost(series[i][degree]) && is_lost(series[i][degree - 1]) &&
-          RealScope::rules().bits < 16L * degree) {
-        throw Undecided();
-      }
-      radii[i] = radius_from(series[i]);
-    }
-  };
-  try {
-    const EffortLimit effort(EffortLimit::usual / 2);
-    with_rising_precision({.bits = 64 + 2L * degree}, estimate);
-  } catch (const InputError&) {
-    return radii;
-  } catch (const ComputationError&) {
-    return radii;
-  }
-  return radii;
+  if (start.tape.rows() * degree > most_series_coefficients) return std::vector<double>(start.tape.states, NAN);
+  return with_rising_precision({.bits = 64 + 2L * degree}, [&] { return radii_from_balls(start, degree); });
 }
 
 }  // namespace episeries

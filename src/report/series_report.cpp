@@ -17,6 +17,8 @@ namespace {
 /// A browser sets about this much MathML in a second.
 constexpr std::size_t most_series_markup = 1'000'000;
 constexpr std::size_t longest_coefficient_on_page = 2000;
+/// Estimates this close are of one singularity.
+constexpr double same_radius = 1.05;
 
 Notation polynomial_notation(const std::vector<Notation>& coefficients) {
   std::vector<Notation> terms;
@@ -117,14 +119,16 @@ std::string radius_text(double radius) {
 
 std::string describe_radii(const SeriesResult& series) {
   std::vector<std::string> items;
-  bool is_uniform = true;
+  double least = series.entries[0].radius;
   for (const auto& entry : series.entries) {
     items.push_back(fmt::format("{} for {}", radius_text(entry.radius), entry.name));
-    is_uniform = is_uniform && radius_text(entry.radius) == radius_text(series.entries[0].radius);
+    least = std::min(least, entry.radius);
   }
+  const bool is_shared = std::all_of(series.entries.begin(), series.entries.end(),
+                                     [&](const auto& entry) { return entry.radius <= least * same_radius; });
   return fmt::format("the radius of convergence of the Taylor series{} is {}",
                      series.is_symbolic ? ", at the model's values," : "",
-                     is_uniform ? radius_text(series.entries[0].radius) : listed(items));
+                     is_shared ? radius_text(least) : listed(items));
 }
 
 /// A remark in the format's own way: a comment in LaTeX, a sentence elsewhere.

@@ -21,8 +21,7 @@ Notation number_notation(const Real& value) {
 }
 
 NodeWriter::NodeWriter(const Model& model, const Graph& graph, Origin<Real>& origin,
-                       Variable variable)
-    : model_(model), graph_(graph), origin_(origin), variable_(std::move(variable)) {
+                       Variable variable, std::vector<bool> held) : model_(model), graph_(graph), origin_(origin), variable_(std::move(variable)), held_(std::move(held)) {
   for (const Quantity& quantity : model.derived) {
     if (graph[quantity.node].op > Op::parameter) derived_.emplace(quantity.node, &quantity.name);
   }
@@ -45,17 +44,30 @@ std::vector<Equation> NodeWriter::definitions() {
 Notation NodeWriter::write(NodeId id, int depth) {
   if (++written_ > most_nodes_written || depth > deepest_node_written) throw TooMuchEffort();
   const std::string* name = derived_name(id);
-  if (name == nullptr) return operation(id, depth + 1);
+  if (name == nullptr || is_in_held_sum_) return operation(id, depth + 1);
   if (std::find(used_.begin(), used_.end(), id) == used_.end()) used_.push_back(id);
   return variable_(id, *name);
 }
 
+bool NodeWriter::starts_held_sum(NodeId id) const {
+  return !is_in_held_sum_ && id < held_.size() && held_[id] && graph_[id].op != Op::state;
+}
+
 Notation NodeWriter::operation(NodeId id, int depth) {
+  if (starts_held_sum(id)) {
+    is_in_held_sum_ = true;
+    Notation initial = operation(id, depth);
+    is_in_held_sum_ = false;
+    return initial;
+  }
   const Node& node = graph_[id];
   switch (node.op) {
     case Op::pi: return notation::name("pi");
     case Op::time: return variable_(id, "t");
-    case Op::state: return variable_(id, model_.states[node.index()].name);
+    case Op::state: {
+ const std::string& name = model_.states[node.index()].name;
+ return is_in_held_sum_ ? notation::apply(notation::name(name), notation::number(0)) : variable_(id, name);
+}
     case Op::parameter: {
       const Parameter& parameter = model_.parameters[node.index()];
       if (!parameter.is_initial) return notation::name(parameter.name);
@@ -86,7 +98,7 @@ Notation NodeWriter::sum(NodeId id, int depth) {
     const auto [next, is_negative] = pending.back();
     pending.pop_back();
     const Node& node = graph_[next];
-    const bool is_open = next == id || derived_name(next) == nullptr;
+    const bool is_open = next == id || (derived_name(next) == nullptr && !starts_held_sum(next));
     if (is_open && node.op == Op::negate) {
       pending.emplace_back(node.a, !is_negative);
     } else if (is_open && (node.op == Op::add || node.op == Op::subtract)) {
@@ -123,7 +135,7 @@ Notation NodeWriter::product(NodeId id, int depth) {
     const auto [next, divides] = pending.back();
     pending.pop_back();
     const Node& node = graph_[next];
-    const bool is_open = next == id || derived_name(next) == nullptr;
+    const bool is_open = next == id || (derived_name(next) == nullptr && !starts_held_sum(next));
     if (is_open && node.op == Op::negate) {
       number = -number;
       pending.emplace_back(node.a, divides);

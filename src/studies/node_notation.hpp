@@ -18,7 +18,8 @@ class NodeWriter {
   /// Writes t, a state or a derived quantity, given its node and its name.
   using Variable = std::function<Notation(NodeId id, const std::string& name)>;
 
-  NodeWriter(const Model& model, const Graph& graph, Origin<Real>& origin, Variable variable);
+  /// The sums that `held` marks are written in terms of the initial values.
+  NodeWriter(const Model& model, const Graph& graph, Origin<Real>& origin, Variable variable, std::vector<bool> held = {});
 
   /// Throws TooMuchEffort once all that was written is too long or deep to read.
   Notation write(NodeId id) { return write(id, 0); }
@@ -31,6 +32,7 @@ class NodeWriter {
 
  private:
   Notation write(NodeId id, int depth);
+  [[nodiscard]] bool starts_held_sum(NodeId id) const;
   Notation operation(NodeId id, int depth);
   Notation sum(NodeId id, int depth);
   Notation product(NodeId id, int depth);
@@ -41,6 +43,8 @@ class NodeWriter {
   Variable variable_;
   std::unordered_map<NodeId, const std::string*> derived_;
   std::vector<NodeId> used_;
+  std::vector<bool> held_;
+  bool is_in_held_sum_ = false;
   std::size_t written_ = 0;
 };
 
