@@ -1,5 +1,6 @@
 #include "cli/shared.hpp"
 #include "report/compare_report.hpp"
+#include "studies/certified_reference.hpp"
 
 namespace episeries::cli {
 namespace {
@@ -39,7 +40,9 @@ void run_compare(const Arguments& arguments) {
       options.table ? Times(options.table->times) : requested_times(arguments, model);
   Destinations destinations(arguments, model, arguments.all("--table"));
 
-  const Comparison comparison = compare_methods(problem, times, options);
+  const Comparison comparison = arguments.has("--certify")
+                                    ? compare_certified(problem, times, options)
+                                    : compare_methods(problem, times, options);
   write_comparison(destinations.main(), destinations.format(), comparison);
   const bool log_scale = arguments.has("--log");
   if (Output* plot = destinations.plot())
@@ -59,6 +62,7 @@ const Registration compare_command([] {
       {model_flags(),
        {{"--method", "METHOD", "A method to measure; repeatable", Flag::Count::repeated},
         {"--reference", "METHOD", "By default the model's exact lines, else auto at its tightest"},
+        {"--certify", "", "Use a solution with proved bounds as the reference"},
         {"--show", "A,B", "The variables: states, derived quantities or expressions",
          Flag::Count::repeated}},
        time_flags(),

@@ -120,7 +120,7 @@ class Certifier {
         const std::vector<Proved> row = run.columns_at(exact_time(next_row_));
         long needed = goal_;
         for (std::size_t i = 0; i < row.size(); ++i)
-          needed = std::max(needed, needed_goal(row[i], i));
+          needed = std::max(needed, needed_goal(row[i], i, run));
         if (std::exchange(goal_, needed) < needed) return std::nullopt;
         sink(reached, print(row, run));
       }
@@ -143,7 +143,7 @@ class Certifier {
   }
 
   /// The present goal if `value` meets the request, else a higher one.
-  long needed_goal(const Proved& value, std::size_t column) {
+  long needed_goal(const Proved& value, std::size_t column, const CertifiedRun& run) {
     const Ball& ball = value.ball();
     const double width = value.is_defined() ? log2_reach(spread_of(ball)) : HUGE_VAL;
     if (value.is_defined() && width <= log2_allowed(ball)) return goal_;
@@ -154,6 +154,9 @@ class Certifier {
       const double ahead = times_[next_row_] > 0 ? times_.back() / times_[next_row_] : 1;
       return std::lround(std::clamp(wanted_bits_ + lost * ahead + 16, 1.3 * goal, 2 * goal));
     }
+    // The end of a long chain of states is not zero, but it takes a high order to reach it.
+    const long chain_goal = 3 * static_cast<long>(tape_.states) + 64;
+    if (run.has_late_state() && goal_ < chain_goal) return std::min(2 * goal_, chain_goal);
     // No precision gives digits to a zero that comes from cancellation, so the search must end.
     if (zero_goal_ == 0) zero_goal_ = goal_ + std::max(goal_, 150L);
     if (goal_ < zero_goal_) return zero_goal_;

@@ -74,6 +74,7 @@ std::vector<Proved> CertifiedRun::states_at(const Rational& time) {
     CertifiedStep& step = step_ ? *step_ : step_.emplace(model_, tape_, regime_, goal_, work_);
     if (!is_step_proved_) step.prove(time_, set_, regime_.next_time().value_or(end_));
     is_step_proved_ = true;
+    has_late_state_ = has_late_state_ || step.has_late_state();
     if (time < time_ + step.length()) {
       const Ball offset(time - time_);
       std::vector<Proved> states;

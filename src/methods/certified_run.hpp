@@ -23,6 +23,8 @@ class CertifiedRun {
 
   [[nodiscard]] const CertifiedRegime& regime() const { return regime_; }
   [[nodiscard]] RunLog log() const;
+  /// See CertifiedStep::has_late_state().
+  [[nodiscard]] bool has_late_state() const { return has_late_state_; }
 
  private:
   /// Its state starts each step at zero, so that an incidence is no difference of large totals.
@@ -45,6 +47,7 @@ class CertifiedRun {
   CertifiedRegime regime_;
   std::optional<CertifiedStep> step_;
   bool is_step_proved_ = false;
+  bool has_late_state_ = false;
   Rational time_;
   StateSet set_;
   std::vector<Proved> states_;

@@ -2,7 +2,7 @@
 //
 // A box that is turned and boxed again at every step grows exponentially: the wrapping effect. Here
 // older errors are carried as parallelepipeds, which a linear map leaves in shape, and the k-th of
-// them is boxed only every 8^k steps. This is the cascade of W. Kühn, Computing 61 (1998) 47-67.
+// them is boxed only every 8^k steps. The idea is known as Kühn's cascade.
 #pragma once
 
 #include <vector>

@@ -135,7 +135,7 @@ std::optional<CertifiedStep::Hindrance> CertifiedStep::enclose() {
       if (is_held[state]) {
         box[state] += either_sign(range_[state][1]) * Ball(length_);
         is_held[state] = false;
-        has_released = true;
+        has_released = has_late_state_ = true;
       }
     }
     if (!escaped) return std::nullopt;

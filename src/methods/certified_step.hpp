@@ -21,6 +21,8 @@ class CertifiedStep {
   [[nodiscard]] const Rational& length() const { return length_; }
   /// The state does not change during the step.
   [[nodiscard]] bool is_at_rest(Row state) const { return range_[state][1].is_zero(); }
+  /// Some state has moved although its series was constant through the order of a step.
+  [[nodiscard]] bool has_late_state() const { return has_late_state_; }
   /// Holds the state at `offset` into the step.
   [[nodiscard]] Ball at(Row state, const Ball& offset) const;
   /// Moves the set that prove() was given to the end of the step.
@@ -68,6 +70,7 @@ class CertifiedStep {
   std::vector<double> allowances_;
   std::vector<double> decays_;
   Row tightest_ = 0;
+  bool has_late_state_ = false;
 };
 
 }  // namespace episeries
