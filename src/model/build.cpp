@@ -1,6 +1,7 @@
 #include "model/build.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <unordered_set>
 
 #include "base/limits.hpp"
@@ -41,7 +42,47 @@ class ModelBuilder {
     warn_of_idle_states();
   }
 
+  /// A flow changes a concentration by its rate over the size, which leaves out any dilution.
+  void check(const Measures& measures) {
+    if (measures.all().empty()) return;
+    const std::vector<bool> changes = changing_nodes();
+    for (const Measure& measure : measures.all()) {
+      const Symbol* symbol = symbols_.find(measure.name.text);
+      if (symbol == nullptr) symbols_.refuse_unknown(measure.name);
+      if (!measure.size) continue;
+      const Symbol* size = symbols_.find(measure.size->text);
+      if (size == nullptr) symbols_.refuse_unknown(*measure.size);
+      if (!size->axes.empty()) sources_.refuse(measure.size->span, "a size cannot have indices");
+      if (!measure.is_concentration || !symbol->is_state()) continue;
+      const auto first = model_.states.begin() + symbol->first_state;
+      if (std::any_of(first, first + std::ssize(symbol->values), std::mem_fn(&State::has_flows)) &&
+          (size->is_state() || changes[size->values[0].node])) {
+        sources_.refuse(
+            measure.name.span,
+            fmt::format("flows cannot move this concentration, because {} changes", size->spelling),
+            "make its amount the state, and define the concentration from that");
+      }
+    }
+  }
+
  private:
+  /// Whether time, a state or an event changes each node.
+  [[nodiscard]] std::vector<bool> changing_nodes() const {
+    std::vector<bool> changes(model_.graph.size());
+    for (const Event& event : model_.events) {
+      for (const Assignment& assignment : event.assignments) changes[assignment.target] = true;
+    }
+    for (NodeId id = 0; id < model_.graph.size(); ++id) {
+      const Node& node = model_.graph[id];
+      if (node.op == Op::parameter && model_.parameters[node.index()].is_initial) continue;
+      if (!node.is_constant()) changes[id] = true;
+      for (int i = 0; i < node.operand_count(); ++i) {
+        if (changes[node.operand(i)]) changes[id] = true;
+      }
+    }
+    return changes;
+  }
+
   void add_variable(Symbol& symbol, const std::string& suffix) {
     Variable variable = named_variable(symbol, suffix);
     for (Slot& slot : symbol.values) {
@@ -314,7 +355,8 @@ Model build_model(const ModelText& text, const BuildOptions& options) {
   model.name = text.name;
   model.sources = sources;
   model.text = sources->add(text.name, text.text);
-  model.syntax = std::make_shared<const Syntax>(parse_statements(*sources, model.text));
+  Measures measures;
+  model.syntax = std::make_shared<const Syntax>(parse_statements(*sources, model.text, &measures));
   if (model.syntax->start) model.start = model.syntax->start->value.to_long();
 
   std::vector<AssignmentSyntax> settings;
@@ -327,7 +369,11 @@ Model build_model(const ModelText& text, const BuildOptions& options) {
     auto parsed = parse_expressions(*sources, sources->add("--show", list));
     std::move(parsed.begin(), parsed.end(), std::back_inserter(shown));
   }
-  ModelBuilder(text, settings, model).build(shown);
+  for (AssignmentSyntax& setting : settings) measures.expand(*sources, setting.value);
+  for (Expression& expression : shown) measures.expand(*sources, expression);
+  ModelBuilder builder(text, settings, model);
+  builder.build(shown);
+  builder.check(measures);
   return model;
 }
 

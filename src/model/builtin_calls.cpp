@@ -6,11 +6,25 @@
 namespace episeries {
 namespace {
 
+/// Undefined but for the whole numbers whose factorial a double holds.
+NodeId factorial_node(Graph& graph, NodeId n) {
+  constexpr long largest = 170;
+  std::vector<Rational> values = {1};
+  for (long k = 1; k <= largest; ++k) values.push_back(values.back() * k);
+  NodeId result = graph.divide(Graph::zero, Graph::zero);
+  for (long k = largest; k >= 0; --k) {
+    const NodeId matches = graph.compare(n, Relation::equal, graph.number(k));
+    if (matches != Graph::zero) result = graph.select(matches, graph.number(values[k]), result);
+  }
+  return result;
+}
+
 /// The functions of one argument that are written in terms of others.
 std::optional<NodeId> composed_function(Graph& graph, const std::string& name, NodeId x) {
   if (name == "sqrt") return graph.power(x, graph.number({1, 2}));
   if (name == "floor") return graph.floor(x);
   if (name == "ceil") return graph.negate(graph.floor(graph.negate(x)));
+  if (name == "factorial") return factorial_node(graph, x);
   if (name == "abs") {
     return graph.select(graph.compare(x, Relation::less, Graph::zero), graph.negate(x), x);
   }
@@ -50,9 +64,18 @@ NodeId Resolver::lower_call(const Expression& call, Scope& scope) {
   if (name == "total" || name == "incidence") return lower_counter(call, scope);
   if (const auto node = lower_unary(call, scope)) return *node;
 
+  // Measures has already replaced those whose argument is declared.
+  if (name == "amount" || name == "concentration") {
+    expect_arguments(call, 1, "S");
+    lower(call.operands[0], scope);  // an unknown name has a better message
+    sources_.refuse(call.operands[0].span, "this is neither an amount nor a concentration",
+                    "name a species; declare one as amount S in volume, or concentration S in "
+                    "volume");
+  }
+
   std::vector<std::string> names = function_names();
   names.insert(names.end(), {"sqrt", "abs", "floor", "ceil", "min", "max", "if", "sum", "table",
-                             "steps", "interpolate", "total", "incidence", "log10"});
+                             "steps", "interpolate", "total", "incidence", "log10", "factorial"});
   std::string way_out = did_you_mean(name, names);
   if (way_out.empty() && (call.is_at_t() || call.is_at_zero())) symbols_.refuse_unknown(call);
   if (name == "pow") way_out = "write x^y";

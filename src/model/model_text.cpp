@@ -7,6 +7,7 @@
 #include "base/files.hpp"
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "model/sbml/convert.hpp"
 #include "table/encoding.hpp"
 
 namespace episeries {
@@ -26,7 +27,10 @@ FileCache::Contents FileCache::contents() const {
 }
 
 ModelText decode_model(std::string_view bytes, const std::string& name, const std::string& folder) {
-  return {name, decode_text(bytes, name), folder};
+  std::string text = decode_text(bytes, name);
+  if (!sbml::is_xml(text)) return {name, std::move(text), folder};
+  // Messages give lines of the converted text, not of the file.
+  return {name + " (converted)", sbml::convert(text, name), folder};
 }
 
 ModelText load_model_text(const std::string& path_or_name) {

@@ -16,12 +16,13 @@ class StatementParser : public ExpressionParser {
   using ExpressionParser::ExpressionParser;
   using enum TokenKind;
 
-  Syntax statements() {
+  Syntax statements(Measures& measures) {
     while (!sees(end_of_text)) {
       if (take(end_of_statement)) continue;
-      if (!keyword_statement()) plain_statement();
+      if (!keyword_statement(measures)) plain_statement();
       expect(end_of_statement, "the end of the line");
     }
+    measures.apply(sources(), syntax_);
     return std::move(syntax_);
   }
 
@@ -54,7 +55,7 @@ class StatementParser : public ExpressionParser {
            has_before_assign(arrow);
   }
 
-  bool keyword_statement() {
+  bool keyword_statement(Measures& measures) {
     if (!sees(name) || first_word_is_a_name()) return false;
     const Span begin = peek().span;
     if (take_word("time")) {
@@ -73,6 +74,8 @@ class StatementParser : public ExpressionParser {
       estimate_statement();
     } else if (sees_word("at") || sees_word("every") || sees_word("when")) {
       event_statement();
+    } else if (sees(name, 1) && (sees_word("amount") || sees_word("concentration"))) {
+      measure_statement(measures);
     } else {
       return false;
     }
@@ -131,6 +134,23 @@ class StatementParser : public ExpressionParser {
       if (sees(name)) refuse_next("'in'", "write estimate beta in 0 to 10");
       syntax_.estimates.push_back(std::move(line));
     } while (take(comma));
+  }
+
+  void measure_statement(Measures& measures) {
+    const bool is_concentration = sees_word("concentration");
+    next();
+    std::vector<Expression> names;
+    do {
+      names.push_back(reference());
+    } while (take(comma));
+    std::optional<Expression> size;
+    if (is_concentration || !sees(end_of_statement)) {
+      expect_word("in", "write concentration S, I in volume");
+      size = reference();
+    }
+    for (Expression& declared : names) {
+      measures.declare(sources(), {std::move(declared), size, is_concentration});
+    }
   }
 
   void event_statement() {
@@ -303,8 +323,9 @@ class StatementParser : public ExpressionParser {
 
 }  // namespace
 
-Syntax parse_statements(const Sources& sources, Span text) {
-  return StatementParser(sources, text).statements();
+Syntax parse_statements(const Sources& sources, Span text, Measures* measures) {
+  Measures unwanted;
+  return StatementParser(sources, text).statements(measures != nullptr ? *measures : unwanted);
 }
 
 std::vector<AssignmentSyntax> parse_settings(const Sources& sources, Span text) {

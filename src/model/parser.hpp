@@ -3,11 +3,13 @@
 
 #include <vector>
 
+#include "model/measures.hpp"
 #include "model/syntax.hpp"
 
 namespace episeries {
 
-Syntax parse_statements(const Sources& sources, Span text);
+/// The `amount` and `concentration` lines are already applied to the result; `measures` gets them.
+Syntax parse_statements(const Sources& sources, Span text, Measures* measures = nullptr);
 
 /// `name=value`, or several with commas between.
 std::vector<AssignmentSyntax> parse_settings(const Sources& sources, Span text);

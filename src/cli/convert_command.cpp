@@ -1,0 +1,25 @@
+#include "cli/shared.hpp"
+
+namespace episeries::cli {
+namespace {
+
+void run_convert(const Arguments& arguments) {
+  const ModelText text = model_text(arguments);
+  // Building it makes sure that what is written is a model.
+  Destinations destinations(arguments, load_model(arguments, text));
+  destinations.main().write(text.text);
+  destinations.commit();
+}
+
+const Registration convert_command([] {
+  return Command{7,
+                 "convert",
+                 "Turn an SBML file into .epi text",
+                 {{{"MODEL", "", "An SBML file, or - for standard input", Flag::Count::required},
+                   {"-o,--output", "FILE", "Write the text here"}}},
+                 {"convert published.xml", "convert published.xml -o my-model.epi"},
+                 run_convert};
+});
+
+}  // namespace
+}  // namespace episeries::cli

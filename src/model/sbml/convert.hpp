@@ -1,0 +1,17 @@
+// SBML to the model language: screen the XML, read it with libSBML, put the document in the
+// language's terms, and write it.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace episeries::sbml {
+
+/// No model in the language starts with '<'.
+bool is_xml(std::string_view text);
+
+/// The text of the same model as the UTF-8 `xml`. Refuses, by name, whatever it cannot reproduce;
+/// `name` is for messages. Opens no file and no address.
+std::string convert(std::string_view xml, const std::string& name);
+
+}  // namespace episeries::sbml
