@@ -65,14 +65,23 @@ def solve_arguments(case: Case) -> list[str]:
     settings = case.settings()
     shown = {name: name for name in names_in(settings["variables"])}
     # Some cases list compartments and parameters among their amounts.
-    species = {element.get("id") for element in ElementTree.parse(case.model()).iterfind(".//{*}species")}
+    species = {
+        element.get("id") for element in ElementTree.parse(case.model()).iterfind(".//{*}species")
+    }
     for measure in ("amount", "concentration"):
         for name in names_in(settings[measure]):
             if name in shown and name in species:
                 shown[name] = f"{measure}({name})"
     start, steps = Fraction(settings["start"]), int(settings["steps"])
     times = (start + Fraction(settings["duration"]) * i / steps for i in range(steps + 1))
-    return ["--at", ",".join(map(str, times)), "--show", ",".join(shown.values()), "--format", "csv"]
+    return [
+        "--at",
+        ",".join(map(str, times)),
+        "--show",
+        ",".join(shown.values()),
+        "--format",
+        "csv",
+    ]
 
 
 def numbers_in(table: str) -> list[list[float]]:

@@ -14,7 +14,6 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 TOLERANCE = 1e-6
-INTERVALS = 200
 
 
 def reference_columns(path: Path, end: int) -> dict[str, list[float]]:
@@ -27,14 +26,15 @@ def reference_columns(path: Path, end: int) -> dict[str, list[float]]:
     runner.integrator.relative_tolerance = 1e-12
     runner.integrator.absolute_tolerance = 1e-16
     runner.integrator.maximum_num_steps = 1_000_000
-    rows = runner.simulate(0, end, INTERVALS + 1, list(selections.values()))
+    # It sees a trigger such as time == 199 only where an output falls on that time.
+    rows = runner.simulate(0, end, end + 1, list(selections.values()))
     return {shown: [float(row[i]) for row in rows] for i, shown in enumerate(selections)}
 
 
 def largest_difference(program: Path, path: Path, end: int) -> tuple[float, str]:
     """The worst difference relative to a variable's largest value, and that variable."""
     reference = reference_columns(path, end)
-    command = [str(program), "solve", str(path), "--to", str(end), "--every", f"{end}/{INTERVALS}"]
+    command = [str(program), "solve", str(path), "--to", str(end), "--every", "1"]
     command += ["--show", ",".join(reference), "--format", "csv"]
     run = subprocess.run(command, capture_output=True, text=True)
     if run.returncode != 0:

@@ -19,12 +19,21 @@ NodeId factorial_node(Graph& graph, NodeId n) {
   return result;
 }
 
+/// t > moment, by just enough that the solver keeps the two times apart. An output at the moment
+/// itself then comes before an event on this condition.
+NodeId after_node(Graph& graph, NodeId moment) {
+  const NodeId stretched = graph.multiply(graph.number(Rational(10).pow(-13) + 1), moment);
+  const NodeId past_zero = graph.number(Rational(10).pow(-30));
+  return graph.compare(Graph::time, Relation::greater, graph.add(stretched, past_zero));
+}
+
 /// The functions of one argument that are written in terms of others.
 std::optional<NodeId> composed_function(Graph& graph, const std::string& name, NodeId x) {
   if (name == "sqrt") return graph.power(x, graph.number({1, 2}));
   if (name == "floor") return graph.floor(x);
   if (name == "ceil") return graph.negate(graph.floor(graph.negate(x)));
   if (name == "factorial") return factorial_node(graph, x);
+  if (name == "after") return after_node(graph, x);
   if (name == "abs") {
     return graph.select(graph.compare(x, Relation::less, Graph::zero), graph.negate(x), x);
   }
@@ -74,8 +83,9 @@ NodeId Resolver::lower_call(const Expression& call, Scope& scope) {
   }
 
   std::vector<std::string> names = function_names();
-  names.insert(names.end(), {"sqrt", "abs", "floor", "ceil", "min", "max", "if", "sum", "table",
-                             "steps", "interpolate", "total", "incidence", "log10", "factorial"});
+  names.insert(names.end(),
+               {"sqrt", "abs", "floor", "ceil", "min", "max", "if", "sum", "table", "steps",
+                "interpolate", "total", "incidence", "log10", "factorial", "after"});
   std::string way_out = did_you_mean(name, names);
   if (way_out.empty() && (call.is_at_t() || call.is_at_zero())) symbols_.refuse_unknown(call);
   if (name == "pow") way_out = "write x^y";

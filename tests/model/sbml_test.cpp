@@ -306,6 +306,18 @@ TEST(Sbml, ATriggerThatStartsTrueDoesNotFire) {
   }
 }
 
+TEST(Sbml, AStrictTriggerIsStillFalseAtItsTime) {
+  for (const double time : {0, 3}) {
+    SbmlFile file = sbml_decay().parameter("T", fmt::format("{}", time));
+    file.event("(lt T t)", {{"A", "100"}});
+    for (const char* method : {"auto", "bdf", "rk4:0.01"}) {
+      EXPECT_RELATIVE(value_at(file.xml(), "A", time, method), 3 * std::exp(-time / 2), 1e-7);
+      EXPECT_RELATIVE(value_at(file.xml(), "A", time + 2, method), 100 * std::exp(-1), 1e-7);
+    }
+  }
+  EXPECT_EQ(sbml_decay().event("(geq t 3)", {{"A", "100"}}).at(3, "A"), 100);
+}
+
 TEST(Sbml, SimultaneousEvents) {
   const SbmlFile first =
       SbmlFile().parameter("x", "1").parameter("y", "2").event("(geq t 1)", {{"x", "y"}});
@@ -346,6 +358,7 @@ TEST(Sbml, WhatCannotBeReproducedIsRefusedByName) {
       {sbml_decay().parameter("A", "1").xml(), "the id A is used twice"},
       {sbml_decay().add("Parameters", "<variable id='x'/>").xml(), "not valid SBML"},
       {sbml_decay().xml().substr(0, 300), "not valid SBML"},
+      {sbml_decay().rule("k", "1,5").xml(), "'1,5' is not a number"},
       {"<html><body>404</body></html>", "not SBML"}};
   for (const auto& [xml, cause] : cases) EXPECT_THAT(sbml_refusal(xml), HasSubstr(cause));
   EXPECT_EQ(value_at(timed("delay", "0"), "k", 2), 2);
@@ -392,6 +405,14 @@ TEST(Sbml, NamesAndNotesStayComments) {
   EXPECT_THAT(text, HasSubstr("# a k = 1 k = 2 b\n"));
   EXPECT_THAT(text, HasSubstr("# First A(0) = 9 < β\n"));
   EXPECT_EQ(value_at(text, "A*k", 0), 1.5);
+}
+
+TEST(Sbml, AnnotationsAreSkippedButKeepTheirLines) {
+  const std::string note =
+      "<annotation><a xmlns='urn:a' b='>'>\n<!-- <!DOCTYPE -->\n<cn>1,5</cn></a></annotation>";
+  EXPECT_EQ(value_at(sbml_decay().xml("", note), "A", 0), 3);
+  const std::string rule = "<algebraicRule>" + mathml("1") + "</algebraicRule>";
+  EXPECT_THAT(sbml_refusal(SbmlFile().add("Rules", rule).xml("", note)), HasSubstr("line 4:"));
 }
 
 TEST(Sbml, IsKnownByItsContentInAnyEncoding) {

@@ -3,6 +3,7 @@
 // ones that lapse if their trigger turns false first. Both matter only where an earlier event sets
 // what they read, so only there does the text grow.
 #include <algorithm>
+#include <optional>
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
@@ -13,6 +14,18 @@ namespace episeries::sbml {
 namespace {
 
 constexpr std::size_t most_event_links = 5'000'000;
+
+/// `t > 30` is still false at t = 30, whereas an output at an event's time comes after the event.
+Formula with_strict_times(const Formula& condition) {
+  std::vector<Formula> parts = condition->operands;
+  if (condition->kind == Term::Kind::all || condition->kind == Term::Kind::any) {
+    std::transform(parts.begin(), parts.end(), parts.begin(), with_strict_times);
+    return term(condition->kind, "", std::move(parts));
+  }
+  if (parts.size() != 2 || (condition->text != ">" && condition->text != "<")) return condition;
+  if (condition->text == "<") std::swap(parts[0], parts[1]);
+  return parts[0]->kind == Term::Kind::time ? call("after", {parts[1]}) : condition;
+}
 
 class EventArranger {
  public:
@@ -43,6 +56,7 @@ class EventArranger {
     }
     refuse_jumping_sizes();
     document_.events.insert(document_.events.begin(), holders.begin(), holders.end());
+    for (Trigger& event : document_.events) event.condition = with_strict_times(event.condition);
   }
 
  private:

@@ -1,9 +1,11 @@
 // A first look at the XML, for what libSBML must never see. It recurses once for each level of
-// nesting and each term of a sum, and takes quadratic time over long lists. Whether the XML is well
-// formed is left to it.
+// nesting and each term of a sum, takes quadratic time over long lists, copies notes and
+// annotations once for each level, and reads the number 1,5 as 1. Whether the XML is well formed is
+// left to it.
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "base/rational.hpp"
 #include "base/text.hpp"
 #include "model/sbml/document.hpp"
 
@@ -14,12 +16,16 @@ constexpr std::size_t deepest_element = 400;
 constexpr std::size_t most_operands = 2'000;
 constexpr std::size_t most_children = 20'000;
 constexpr std::size_t most_attributes = 200;
+constexpr std::size_t most_elements = 500'000;
+/// The depths of all elements in notes, added up.
+constexpr std::size_t most_note_levels = 1'000'000;
 
 class XmlScreen {
  public:
   explicit XmlScreen(std::string_view xml) : xml_(xml) {}
 
-  void run() {
+  /// The XML with its annotations emptied, but its lines where they were.
+  std::string run() {
     while ((position_ = xml_.find('<', position_)) != std::string_view::npos) {
       if (skip("<!--", "-->") || skip("<![CDATA[", "]]>") || skip("<?", "?>")) continue;
       if (sees("<!")) {
@@ -27,17 +33,23 @@ class XmlScreen {
             "a DOCTYPE or ENTITY declaration is not read, since it could name other files\n  SBML "
             "needs none: remove it");
       }
-      if (skip("</", ">")) {
+      if (sees("</")) {
         close();
+        skip("</", ">");
       } else {
         open();
       }
     }
+    return std::move(kept_.append(xml_.substr(kept_until_)));
   }
 
  private:
   struct Element {
-    bool is_operator = false;
+    std::string_view name;
+    bool is_in_annotation = false;
+    bool is_in_notes = false;
+    /// Where its start tag ends.
+    std::size_t content = 0;
     std::size_t children = 0;
     /// The most operands on any path down from it.
     std::size_t operands = 0;
@@ -72,35 +84,91 @@ class XmlScreen {
     }
     has_root_ = true;
     if (!open_.empty()) check(++open_.back().children, most_children, "elements in one list");
-    open_.push_back({name == "apply" || name == "piecewise" || name == "lambda"});
-    check(open_.size(), deepest_element, "levels of nesting");
+    Element element{name};
+    if (!open_.empty()) {
+      element.is_in_annotation = open_.back().is_in_annotation || is_annotation(open_.back());
+      element.is_in_notes = open_.back().is_in_notes || open_.back().name == "notes" ||
+                            open_.back().name == "message";
+    }
+    const std::size_t tag = position_;
     for (std::size_t attributes = 0; position_ < xml_.size() && !sees(">"); ++position_) {
       if (skip("\"", "\"") || skip("'", "'")) {
         check(++attributes, most_attributes, "attributes on one element");
       }
     }
-    if (position_ < xml_.size() && xml_[position_ - 1] == '/') close();
+    if (position_ >= xml_.size()) return;
+    element.content = position_ + 1;
+    open_.push_back(element);
+    check(open_.size(), deepest_element, "levels of nesting");
+    if (!element.is_in_annotation) {
+      check(++elements_, most_elements, "elements");
+      note_levels_ += element.is_in_notes ? open_.size() : 0;
+      check(note_levels_, most_note_levels, "nested parts of notes");
+      if (name == "cn") check_base(xml_.substr(tag, position_ - tag));
+      if (name == "cn" || name == "sep") check_digits();
+    }
+    if (xml_[position_ - 1] == '/') close();
+  }
+
+  static bool is_annotation(const Element& element) {
+    return element.name == "annotation" || element.name == "annotation-xml";
+  }
+
+  void check_base(std::string_view tag) const {
+    for (const std::string_view mark : {" base=", "\tbase=", "\nbase=", " base ="}) {
+      const std::size_t at = tag.find(mark);
+      if (at == std::string_view::npos) continue;
+      const std::string_view value = trimmed(tag.substr(at + mark.size()));
+      if (value.starts_with("\"10\"") || value.starts_with("'10'")) continue;
+      refuse_here("numbers in a base other than 10 are not supported");
+    }
+  }
+
+  void check_digits() const {
+    const std::size_t begin = open_.back().content;
+    const std::string_view digits = trimmed(xml_.substr(begin, xml_.find('<', begin) - begin));
+    // libSBML itself judges what does not start as a number.
+    if (digits.find_first_of("0123456789") == std::string_view::npos ||
+        Rational::from_decimal(digits.substr(digits.starts_with('+') ? 1 : 0))) {
+      return;
+    }
+    refuse_here(fmt::format("'{:.40}' is not a number", digits));
   }
 
   void close() {
     if (open_.empty()) return;
     const Element element = open_.back();
     open_.pop_back();
-    const std::size_t operands = element.operands + (element.is_operator ? element.children : 0);
+    if (element.is_in_annotation) return;
+    if (is_annotation(element) && element.content < position_) drop(element.content, position_);
+    const bool is_operator =
+        element.name == "apply" || element.name == "piecewise" || element.name == "lambda";
+    const std::size_t operands = element.operands + (is_operator ? element.children : 0);
     check(operands, most_operands, "operands in one nest of operators");
     if (!open_.empty()) open_.back().operands = std::max(open_.back().operands, operands);
+  }
+
+  void drop(std::size_t begin, std::size_t end) {
+    kept_.append(xml_.substr(kept_until_, begin - kept_until_));
+    kept_.append(static_cast<std::size_t>(std::count(&xml_[begin], &xml_[end], '\n')), '\n');
+    kept_until_ = end;
   }
 
   std::string_view xml_;
   std::size_t position_ = 0;
   std::vector<Element> open_;
+  std::string kept_;
+  std::size_t kept_until_ = 0;
+  std::size_t elements_ = 0;
+  std::size_t note_levels_ = 0;
   bool has_root_ = false;
 };
 
 }  // namespace
 
 std::string screened(std::string_view xml) {
-  XmlScreen(xml).run();
+  const std::string kept = XmlScreen(xml).run();
+  xml = kept;
   // The text is decoded already, so the encoding that it declares no longer holds.
   std::size_t body = xml.find('<');
   if (xml.substr(body).starts_with("<?xml") && xml.find("?>") != std::string_view::npos) {

@@ -251,13 +251,14 @@ class DocumentWriter {
   [[nodiscard]] std::string trigger_text(const Trigger& event) const {
     const Term& condition = *event.condition;
     const auto& sides = condition.operands;
-    const bool is_ahead = condition.text.starts_with('>') && sides.size() == 2 &&
-                          sides[0]->kind == Term::Kind::time &&
-                          sides[1]->kind == Term::Kind::number &&
-                          Rational::from_decimal(sides[1]->text).value_or(0).sign() > 0;
-    if (is_ahead && condition.text == ">=") return "at " + sides[1]->text;
+    if (condition.text == ">=" && sides.size() == 2 && sides[0]->kind == Term::Kind::time &&
+        sides[1]->kind == Term::Kind::number &&
+        Rational::from_decimal(sides[1]->text).value_or(0).sign() > 0) {
+      return "at " + sides[1]->text;
+    }
+    const bool starts_false = condition.text == "after" && sides[0]->kind == Term::Kind::number;
     return "when " + text_of(event.condition) +
-           (event.starts_true && !is_ahead ? " after start" : "");
+           (event.starts_true && !starts_false ? " after start" : "");
   }
 
   void write_events() {
