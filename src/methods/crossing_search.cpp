@@ -14,6 +14,8 @@ void search_for_crossing(const Regime& regime, std::uint32_t guard, const StepPo
     if (std::isinf(bound)) continue;
     StepPolynomial room = argument.above(bound, -direction);
     if (low == high) room.c[0] = 0;
+    // Leaving a threshold along its tangent, the slope is only the error of the time of leaving.
+    if (room.c[0] <= 0 && std::abs(room.c[1]) < 1e-7 * std::abs(room.c[2])) room.c[1] = 0;
     const auto exit = room.first_descent(length * together);
     if (!exit) continue;
     if (*exit * together < length) crossings.clear();

@@ -136,13 +136,18 @@ void LaneSolver::start_lane(int lane, std::span<const double> values) {
     enter_regime(lane);
   }
   floors_[lane] = negative_floor(plan_, states_, batch_.atol);
-  const auto is_negative = [&](Row state) { return states_[state] < floors_[lane]; };
-  if (!log_.messages.all().empty() ||
-      std::any_of(plan_.flow_states.begin(), plan_.flow_states.end(), is_negative) ||
-      !std::all_of(values.begin(), values.end(),
-                   [](double value) { return std::isfinite(value); })) {
+  if (has_something_to_say(lane) || !std::all_of(values.begin(), values.end(), [](double value) {
+        return std::isfinite(value);
+      })) {
     abandon(lane);
   }
+}
+
+/// Whether a run of its own would have a message at this start or discontinuity.
+bool LaneSolver::has_something_to_say(int lane) const {
+  const auto is_negative = [&](Row state) { return states_[state] < floors_[lane]; };
+  return !log_.messages.all().empty() ||
+         std::any_of(plan_.flow_states.begin(), plan_.flow_states.end(), is_negative);
 }
 
 void LaneSolver::start_smooth_lane(int lane, std::span<const double> values) {
@@ -318,15 +323,13 @@ void LaneSolver::arrive(int lane) {
     for (Row state = 0; state < tape_.states; ++state) states_[state] = batch_.at(state, 0)[lane];
     if (!crossed_[lane]) crossings_[lane].clear();
     try {
-      log_.events.clear();
+      log_ = {};
       regimes_[lane].pass(time, states_, crossings_[lane]);
     } catch (const Error&) {
       return abandon(lane);
     }
     enter_regime(lane);
-    for (const Row state : plan_.flow_states) {
-      if (states_[state] < floors_[lane]) return abandon(lane);
-    }
+    if (has_something_to_say(lane)) return abandon(lane);
   }
   if (time >= end_) finish(lane);
 }

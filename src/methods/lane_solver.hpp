@@ -40,6 +40,7 @@ class LaneSolver {
   void start_lane(int lane, std::span<const double> values);
   void start_smooth_lane(int lane, std::span<const double> values);
   void enter_regime(int lane);
+  [[nodiscard]] bool has_something_to_say(int lane) const;
   void take_step();
   void limit_by_functions();
   void find_crossings();

@@ -46,13 +46,22 @@ bool any_guard_is_nonlinear(const Tape& tape) {
 }  // namespace
 
 Plan::Plan(const Model& model, const TapeOptions& options)
-    : tape(compile_tape(model, options)),
-      program(best_program(tape, model)),
-      has_nonlinear_guards(any_guard_is_nonlinear(tape)),
-      drained_states(find_drained_states(model)) {
-  for (NodeId id = 0; id < model.graph.size(); ++id) {
-    has_branches = has_branches || model.graph[id].op == Op::select;
-    if (model.graph[id].op == Op::segment) data_segments.push_back(id);
+    : drained_states(find_drained_states(model)) {
+  const std::optional<SlidingModel> sliding = with_sliding(model);
+  const Model& compiled = sliding ? sliding->model : model;
+  tape = compile_tape(compiled, options);
+  program = best_program(tape, model);
+  has_nonlinear_guards = any_guard_is_nonlinear(tape);
+  for (const State& state : compiled.states) rates.push_back(state.rate);
+  slides.assign(tape.guards.size(), no_node);
+  for (std::size_t guard = 0; sliding && guard < slides.size(); ++guard) {
+    for (const auto& [sign, is_sliding] : sliding->switches) {
+      if (sign == tape.guards[guard].node) slides[guard] = is_sliding;
+    }
+  }
+  for (NodeId id = 0; id < compiled.graph.size(); ++id) {
+    has_branches = has_branches || compiled.graph[id].op == Op::select;
+    if (id < model.graph.size() && model.graph[id].op == Op::segment) data_segments.push_back(id);
   }
   for (const Guard& guard : tape.guards) has_state_guards = has_state_guards || !guard.is_clock();
   for (const Operation& operation : tape.operations) {
@@ -72,6 +81,11 @@ Plan::Plan(const Model& model, const TapeOptions& options)
   if (!columns_are_states) column_nodes = model.graph.reachable(shown);
   if (!has_state_guards && drained_states.empty() && window_states.empty()) {
     mass_action = find_mass_action(tape);
+  }
+  try {
+    defaults.emplace(model, tape.graph).start({});
+  } catch (const InputError&) {
+    defaults.reset();  // a run may still set what makes it defined
   }
 }
 

@@ -3,6 +3,8 @@
 #include <optional>
 #include <vector>
 
+#include "model/sliding.hpp"
+#include "model/values.hpp"
 #include "taylor/mass_action.hpp"
 #include "taylor/program.hpp"
 
@@ -10,12 +12,22 @@ namespace episeries {
 
 /// All that the stepping methods work out from a model before they know its parameters' values.
 struct Plan {
+  /// The model must outlive the plan.
   Plan(const Model& model, const TapeOptions& options);
+  Plan(const Plan&) = delete;
+  Plan& operator=(const Plan&) = delete;
 
   Tape tape;
   Program program;
   /// Set where the cruise kernel can take steps: no state is watched and no window kept.
   std::optional<MassAction> mass_action;
+
+  /// The nodes of the rates that the tape computes, which allow for sliding.
+  std::vector<NodeId> rates;
+  /// By guard, the node that says whether the solution slides along it, or no_node.
+  std::vector<NodeId> slides;
+  /// The values at t = 0 with no parameter set, unless an initial value is then undefined.
+  std::optional<Values> defaults;
 
   bool has_branches = false;
   bool has_state_guards = false;

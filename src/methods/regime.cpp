@@ -20,13 +20,14 @@ Regime::Regime(const Model& model, const Plan& plan, RunLog& log)
 
 void Regime::start(std::span<const ParameterValue> parameters, double end,
                    std::span<double> states) {
-  values_.start(parameters);
+  values_.start(parameters, plan_.defaults ? &*plan_.defaults : nullptr);
   std::copy(values_.initial_states().begin(), values_.initial_states().end(), states.begin());
   states_ = states;
   time_ = 0;
   next_time_ = HUGE_VAL;
   if (switches_.empty() && triggers_.empty()) return;
 
+  has_slid_ = false;
   discontinuities_ = 0;
   burst_ = 0;
   burst_time_ = 0;
@@ -82,7 +83,7 @@ Values Regime::values_at(double time, std::span<const double> states) const {
 void Regime::find_live_guards() {
   if (switches_.empty()) return;
   std::vector<char> live(graph_.size(), plan_.has_branches ? 0 : 1);
-  for (const State& state : model_.states) live[state.rate] = 1;
+  for (const NodeId rate : plan_.rates) live[rate] = 1;
   for (const Event& event : model_.events) {
     if (event.condition != no_node) live[event.condition] = 1;
   }
@@ -115,6 +116,7 @@ void Regime::notice_conditions(const TimeShift& shift) {
 std::pair<double, double> Regime::bounds(std::size_t guard) const {
   const Node& node = graph_[plan_.tape.guards[guard].node];
   const double mode = switches_[guard].mode;
+  if (is_sliding(guard)) return {-HUGE_VAL, HUGE_VAL};
   if (node.op == Op::sign) return {mode < 0 ? -HUGE_VAL : 0, mode > 0 ? HUGE_VAL : 0};
   if (node.op == Op::floor) return {mode, mode + 1};
   const std::vector<double>& times = graph_.series(node).rounded_times;
@@ -194,8 +196,21 @@ void Regime::settle() {
       if (is_due(time)) break;
       next_time_ = std::min(next_time_, time);
     }
-    if (event == triggers_.size()) return;
+    if (event == triggers_.size()) return note_sliding();
     fire(event);
+  }
+}
+
+void Regime::note_sliding() {
+  for (std::size_t guard = 0; guard < switches_.size() && !has_slid_; ++guard) {
+    if (!is_sliding(guard)) continue;
+    has_slid_ = true;
+    const Span span = graph_[plan_.tape.guards[guard].node].span;
+    log_.messages.note(
+        "from {} both sides of {} (line {}) push the solution back to the threshold, "
+        "so it stays there, under a mixture of their rates",
+        describe_time(model_, time_), model_.sources->text(span).substr(0, 80),
+        model_.sources->line(span));
   }
 }
 

@@ -64,6 +64,10 @@ class Regime {
   void find_live_guards();
   void notice_conditions(const TimeShift& shift);
   void settle();
+  [[nodiscard]] bool is_sliding(std::size_t guard) const {
+    return plan_.slides[guard] != no_node && values_[plan_.slides[guard]] == 1;
+  }
+  void note_sliding();
   void snap(const Crossing& crossing);
   void cross(std::span<const Crossing> crossings);
   void fire(std::uint32_t event);
@@ -87,6 +91,7 @@ class Regime {
   std::span<double> states_;
   double time_ = 0;
   double next_time_ = 0;
+  bool has_slid_ = false;
   std::size_t discontinuities_ = 0;
   /// How many discontinuities have come with hardly any time between them, and since when.
   std::size_t burst_ = 0;

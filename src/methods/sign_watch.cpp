@@ -1,6 +1,7 @@
 #include "methods/sign_watch.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "model/describe.hpp"
@@ -55,6 +56,10 @@ void SignWatch::check_step(double time, const Expander& expander, double length,
 
 void SignWatch::check_step_end(double time, const Expander& expander, double length,
                                std::span<const double> states) {
+  // Nearly always nothing is negative, which the sign bits show at once.
+  std::uint64_t signs = 0;
+  for (const double state : states) signs |= std::bit_cast<std::uint64_t>(state);
+  if (signs >> 63U == 0) return;
   for (const Row& state : plan_.flow_states) {
     if (states[state] < floor_) check_step(time, expander, length, {&state, 1});
   }

@@ -10,7 +10,7 @@ namespace episeries {
 
 void StepContext::check_rates(double time, std::span<const double> states) const {
   const Values values = regime.values_at(time, states);
-  for (const State& state : model.states) values.finite(state.rate);
+  for (const NodeId rate : plan.rates) values.finite(rate);
 }
 
 void StepContext::give_up(double time, std::span<const double> states, std::string_view why) const {

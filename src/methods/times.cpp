@@ -1,6 +1,7 @@
 #include "methods/times.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "base/calendar.hpp"
@@ -12,6 +13,22 @@ namespace episeries {
 namespace {
 
 constexpr long default_end_time = 100;
+
+/// A gap that is negative has its sign bit set, and one that is not finite sets it when 1 is added
+/// to its exponent. With no branch the compiler uses vectors; a short solve would notice a plain
+/// loop.
+bool surely_rise(std::span<const double> times) {
+  constexpr std::size_t stride = 8;
+  const auto flaw = [&](std::size_t i) {
+    const auto gap = std::bit_cast<std::uint64_t>(times[i + 1] - times[i]);
+    return gap | (gap + (std::uint64_t{1} << 52U));
+  };
+  const std::size_t strided = (times.size() - 1) / stride * stride;
+  std::uint64_t flaws = 0;
+  for (std::size_t i = 0; i < strided; ++i) flaws |= flaw(i);
+  for (std::size_t i = strided; i + 1 < times.size(); ++i) flaws |= flaw(i);
+  return flaws >> 63U == 0;
+}
 
 /// 1, 2 or 5 times a power of ten, for 50 to 125 intervals.
 Rational round_interval(const Rational& length) {
@@ -28,10 +45,7 @@ Rational round_interval(const Rational& length) {
 
 void check_times(std::span<const double> times) {
   if (times.empty()) refuse("there are no output times");
-  // Counting, with no early exit, lets the compiler use vectors.
-  std::size_t rising = 1;
-  for (std::size_t i = 1; i < times.size(); ++i) rising += times[i] >= times[i - 1] ? 1 : 0;
-  if (rising == times.size() && times.front() >= 0 && std::isfinite(times.back())) return;
+  if (times.front() >= 0 && std::isfinite(times.back()) && surely_rise(times)) return;
   for (std::size_t i = 0; i < times.size(); ++i) {
     if (!std::isfinite(times[i])) refuse("an output time is {}", times[i]);
     if (times[i] < 0)

@@ -24,8 +24,9 @@ class Values {
   }
 
   /// Forgets what was set, and evaluates everything at t = 0 and the initial values. Refuses an
-  /// initial value that is not finite.
-  void start(std::span<const ParameterValue> parameters);
+  /// initial value that is not finite. Given `defaults`, which were started with no parameters, it
+  /// evaluates only what `parameters` change.
+  void start(std::span<const ParameterValue> parameters, const Values* defaults = nullptr);
 
   /// Fixes a parameter from the next evaluation on; what is defined from it follows.
   void set(std::uint32_t parameter, double value) { given_[parameter] = value; }

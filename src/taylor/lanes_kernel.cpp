@@ -61,7 +61,7 @@ HWY_INLINE void expand_lanes_degree(LaneBatch& batch, int k, int lane) {
     out += row_size;
     ++constant;
   }
-  const Part factor = unit * Part(1.0 / (k + 1));
+  const Part factor = unit * Part(reciprocals[k + 1]);
   out = lane_count;
   for (const Operation& rate : tape.rates) {
     (lanes_linear<First>(batch, rate, *constant++, level, lane) * factor).store(level + out);

@@ -50,9 +50,9 @@ Program scalar_program(const Tape& tape) {
       program.sources.push_back(offset(term.row));
       program.weights.push_back(term.weight);
     }
-    return Instruction{operation.kind,      operation.function,  false,
-                       offset(row),         offset(operation.a), offset(operation.b),
-                       operation.term_count};
+    return Instruction{
+        operation.kind,      operation.function,  false, 0, offset(row), offset(operation.a),
+        offset(operation.b), operation.term_count};
   };
   for (auto row = static_cast<Row>(tape.states); row < tape.rows(); ++row) {
     program.operations.push_back(instruction(tape.operation(row), row));
@@ -63,12 +63,18 @@ Program scalar_program(const Tape& tape) {
 }
 
 Program best_program(const Tape& tape, const Model& model) {
-  Program scalar = scalar_program(tape);
-  if (tape.states < 4) return scalar;
-  Program strata = strata_program(tape, model);
-  // A vector instruction costs about one and a half scalar ones.
-  return 3 * program_cost(strata) < 2 * program_cost(scalar) ? std::move(strata)
-                                                             : std::move(scalar);
+  Program best = scalar_program(tape);
+  if (tape.states >= 4) {
+    Program strata = strata_program(tape, model);
+    // A vector instruction costs about one and a half scalar ones.
+    if (3 * program_cost(strata) < 2 * program_cost(best)) best = std::move(strata);
+  }
+  for (auto* instructions : {&best.operations, &best.rates}) {
+    for (Instruction& sum : *instructions) {
+      if (!sum.masked && sum.broadcasts == 0 && sum.loads <= 2) sum.short_sum = sum.loads;
+    }
+  }
+  return best;
 }
 
 }  // namespace episeries

@@ -6,6 +6,7 @@
 // weight vector times one broadcast row for each of its columns.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -18,6 +19,12 @@ inline constexpr int highest_order = 24;
 /// An odd number of cache lines, so that blocks spread over all the cache's sets.
 inline constexpr int block_size = block_width * (highest_order + 1);
 
+inline constexpr auto reciprocals = [] {
+  std::array<double, highest_order + 1> table{};
+  for (int k = 1; k <= highest_order; ++k) table[k] = 1.0 / k;
+  return table;
+}();
+
 /// Reads its constant and then its terms' weights from Program::weights, and where its terms are
 /// from Program::sources, each from where the instruction before it stopped.
 struct Instruction {
@@ -25,6 +32,8 @@ struct Instruction {
   Function function = Function::exp;
   /// Some lanes have no part in a term, and what they would read may not be a number.
   bool masked = false;
+  /// The number of terms if they are one or two plain loads, else 0.
+  std::uint8_t short_sum = 0;
   /// Offsets of coefficient 0.
   std::int32_t out = 0;
   std::int32_t a = 0;

@@ -53,6 +53,7 @@ struct ProgramReader {
       }
       sum = (sum + b) + (c + d);
     }
+#pragma GCC unroll 1
     for (; count > 0; --count) sum = term<Masked, Broadcast>(level, sum);
     return sum;
   }
@@ -61,6 +62,10 @@ struct ProgramReader {
   HWY_INLINE P linear(const Instruction& instruction, const double* level) {
     const P offset = constant();
     const P start = First ? offset : P(0);
+    // Most rates are an inflow and an outflow, for which a loop would cost more than the sum.
+    if (instruction.short_sum == 2)
+      return term<false, false>(level, term<false, false>(level, start));
+    if (instruction.short_sum == 1) return term<false, false>(level, start);
     if constexpr (Width == 1) return terms<false, false>(level, instruction.loads, start);
     if (instruction.masked) {
       return terms<true, true>(level, instruction.broadcasts,
@@ -93,7 +98,7 @@ HWY_INLINE void expand_degree(const Frame& frame, int k, bool integrate) {
     value.store(level + instruction.out);
   }
   if (!integrate) return;
-  const P factor(frame.unit / (k + 1));
+  const P factor = P(frame.unit) * P(reciprocals[k + 1]);
   for (const Instruction& rate : program.rates) {
     (reader.template linear<First>(rate, level) * factor).store(level + block_width + rate.out);
   }

@@ -12,6 +12,7 @@
 #endif
 
 #include "taylor/pack-inl.hpp"
+#include "taylor/program.hpp"
 #include "taylor/step_size.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -22,7 +23,8 @@ namespace HWY_NAMESPACE {
 struct RootDegrees {
   double inverse[4];
   explicit RootDegrees(int order)
-      : inverse{1.0 / order, 1.0 / (order - 1), 1.0 / (order - 2), 1.0 / (order - 3)} {}
+      : inverse{reciprocals[order], reciprocals[order - 1], reciprocals[order - 2],
+                reciprocals[order - 3]} {}
 };
 
 template <class P>

@@ -114,7 +114,7 @@ class StrataPacker {
       program_.operations.push_back(linear_instruction(lanes, out));
       return;
     }
-    Instruction instruction{first.kind, first.function, false, out};
+    Instruction instruction{first.kind, first.function, false, 0, out};
     if (first.a != no_row) instruction.a = as_block(a);
     if (first.kind == Operation::Kind::chain) {
       slopes_.emplace_back(program_.operations.size(), b);
@@ -186,7 +186,7 @@ class StrataPacker {
     }
     static_assert(Graph::zero == NodeId{}, "new lanes must start at the weight zero");
 
-    Instruction instruction{Operation::Kind::linear, Function::exp, false, out};
+    Instruction instruction{Operation::Kind::linear, Function::exp, false, 0, out};
     instruction.masked = terms.size() != vectors.size() * lane_count;
     for (const auto& [key, weights] : vectors) {
       ++(key.first ? instruction.broadcasts : instruction.loads);

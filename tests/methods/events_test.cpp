@@ -114,6 +114,23 @@ TEST_P(Switching, IndexedEventsFireForEachGroup) {
   EXPECT_THAT(run(text, {7}).values, Pointwise(DoubleNear(1e-9), {5, 2, 1}));
 }
 
+TEST_P(Switching, ASolutionSlidesWhereBothSidesPushBack) {
+  // Supply t meets demand 3: the stock is empty from t = 1 to 3, and all that comes in is used.
+  const auto stock = run("Q(0) = 2.5; U(0) = 0; -> Q @ t; Q -> U @ if(Q > 0, 3, 0)", {2, 5});
+  EXPECT_THAT(stock.values, Pointwise(DoubleNear(1e-8), {0.0, 4.5, 2.0, 13.0}));
+  EXPECT_THAT(said(stock), HasSubstr("from t = 1 both sides of Q > 0"));
+  EXPECT_NEAR(at("index a = 1..9; Q[a](0) = a; Q[a]' = if(Q[a] > 0, -3, 1); at 5: Q[a] = Q[a] + 6",
+                 "sum(a, Q[a])", 6),
+              27, 1e-8);
+
+  // Held at I = 100, infections equal recoveries, so S falls by 10 a day until it is N/R0.
+  const std::string held =
+      "beta = if(I > 100, 0.02, 0.3); S(0) = 900; I(0) = 100; S -> I @ beta*S*I/1000; I -> @ I/10";
+  EXPECT_THAT(run(held, {50}).values, Pointwise(DoubleNear(1e-7), {400, 100}));
+  const double invariant = 100 + 1000.0 / 3 * (1 - std::log(1000.0 / 3));
+  EXPECT_NEAR(at(held, "I + S - 1000/3*log(S)", 150), invariant, 1e-6);
+}
+
 TEST_P(Switching, EndlessChatteringIsReported) {
   const auto failure = [](const std::string& text) {
     return error_of<Error>([&] { run(text, {100}); });
@@ -122,6 +139,7 @@ TEST_P(Switching, EndlessChatteringIsReported) {
               HasSubstr("chatters"));
   EXPECT_THAT(failure("x(0) = 0; x' = 0; when x < 1: x = 2; when x > 1: x = 0"),
               HasSubstr("chatters"));
+  EXPECT_THAT(failure("x(0) = 0; x' = 0.5 - floor(x)"), HasSubstr("chatters"));
   EXPECT_THAT(failure("x(0) = 0; x' = 0; every 0: x = 1"), HasSubstr("must be positive"));
   EXPECT_THAT(failure("x(0) = 0; x' = 0; every 1e-9: x = 1"), HasSubstr("limit"));
 }

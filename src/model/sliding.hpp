@@ -1,0 +1,29 @@
+// Sliding along a threshold.
+//
+// With beta = if(I > 100, low, high), I may rise below 100 and fall above it. The limit of ever
+// faster switching is to stay at 100, under the mixture of the two sides' rates that keeps it there
+// (Filippov's solution), until one side stops pushing back.
+#pragma once
+
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace episeries {
+
+struct SlidingSwitch {
+  NodeId sign = no_node;
+  /// Not zero while the solution slides along it.
+  NodeId is_sliding = no_node;
+};
+
+struct SlidingModel {
+  /// Its rates take the mixture where a switch is at 0 and both sides push towards it.
+  Model model;
+  std::vector<SlidingSwitch> switches;
+};
+
+/// Nothing if no switch can slide, or the model has too many switches to prepare them all.
+std::optional<SlidingModel> with_sliding(const Model& model);
+
+}  // namespace episeries
