@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "methods/stepper.hpp"
 #include "model/describe.hpp"
@@ -146,12 +147,17 @@ class BdfStepper final : public InterpolatingStepper {
     origin_ = time;
     clock_ = 0;
     double largest = 0;
-    for (const double state : states) largest = std::max(largest, std::abs(state));
+    double smallest = HUGE_VAL;
+    for (const double state : states) {
+      largest = std::max(largest, std::abs(state));
+      if (std::abs(state) > smallest_controlled_size)
+        smallest = std::min(smallest, std::abs(state));
+    }
     if (largest < 1e-200) largest = 1;
+    const double zero_floor = std::clamp(smallest, 1e-30 * largest, 1e-8 * largest);
     for (std::size_t i = 0; i < states.size(); ++i) {
       sizes_[i] = std::abs(states[i]);
-      floors_[i] =
-          sizes_[i] > smallest_controlled_size ? smallest_controlled_size : 1e-20 * largest;
+      floors_[i] = sizes_[i] > smallest_controlled_size ? smallest_controlled_size : zero_floor;
     }
     std::copy(states.begin(), states.end(), entries_of(cvode_.y).begin());
     CVodeReInit(cvode_.memory, 0, cvode_.y);
@@ -173,16 +179,15 @@ class BdfStepper final : public InterpolatingStepper {
   void advance(double time, std::span<double> states, double stop, bool is_fresh) override {
     if (is_fresh) begin(time, states);
     // A step may be too short to move t, and then more are taken.
-    constexpr int most_unseen_steps = 20000;
-    for (int attempt = 0;; ++attempt) {
+    for (;;) {
       CVodeSetStopTime(cvode_.memory, stop - origin_);
       CVodeSetMaxStep(cvode_.memory, longest_step(time, states, stop));
       undefined_at_.reset();
       const double before = clock_;
       const int status = CVode(cvode_.memory, stop - origin_, cvode_.y, &clock_, CV_ONE_STEP);
-      if (status < 0 || clock_ <= before || attempt > most_unseen_steps) {
+      if (status < 0 || clock_ <= before || is_stalled(time)) {
         recover(time, states);
-        attempt = 0;
+
         continue;
       }
       end_ = status == CV_TSTOP_RETURN ? stop : std::min(origin_ + clock_, stop);
@@ -190,6 +195,13 @@ class BdfStepper final : public InterpolatingStepper {
       if (end_ > time) break;
     }
     read_interpolant();
+  }
+
+  /// Where a rate is the difference of nearly equal terms, its rounding can hold the steps down.
+  bool is_stalled(double time) {
+    constexpr int steps_between_looks = 50000;
+    if (++steps_ % steps_between_looks != 0) return false;
+    return time - std::exchange(time_at_look_, time) <= 1e-6 * time;
   }
 
   void recover(double time, std::span<double> states) {
@@ -228,6 +240,8 @@ class BdfStepper final : public InterpolatingStepper {
   std::vector<double> floors_;
   std::vector<double> peaks_;
   bool is_relaxed_ = false;
+  std::size_t steps_ = 0;
+  double time_at_look_ = 0;
   /// Where the rates were last not finite; the states there are in `cvode_.work`.
   std::optional<double> undefined_at_;
 };

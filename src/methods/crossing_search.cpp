@@ -5,17 +5,20 @@
 
 namespace episeries {
 
-void search_for_crossing(const Regime& regime, std::uint32_t guard, const StepPolynomial& argument,
-                         double& length, std::vector<Crossing>& crossings) {
+void search_for_crossing(const Plan& plan, const Regime& regime, std::uint32_t guard,
+                         const StepPolynomial& argument, double& length,
+                         std::vector<Crossing>& crossings) {
   // Crossings this close are one: the same threshold in two like groups, say.
   constexpr double together = 1 + 1e-13;
+  const bool can_slide = plan.slides[guard] != no_node;
   const auto [low, high] = regime.bounds(guard);
   for (const auto& [bound, direction] : {std::pair(low, -1), {high, 1}}) {
     if (std::isinf(bound)) continue;
     StepPolynomial room = argument.above(bound, -direction);
     if (low == high) room.c[0] = 0;
-    // Leaving a threshold along its tangent, the slope is only the error of the time of leaving.
-    if (room.c[0] <= 0 && std::abs(room.c[1]) < 1e-7 * std::abs(room.c[2])) room.c[1] = 0;
+    // A slide ends along the threshold's tangent, where the slope is only the error of that time.
+    if (can_slide && room.c[0] <= 0 && std::abs(room.c[1]) < 1e-7 * std::abs(room.c[2]))
+      room.c[1] = 0;
     const auto exit = room.first_descent(length * together);
     if (!exit) continue;
     if (*exit * together < length) crossings.clear();

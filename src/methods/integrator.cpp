@@ -223,7 +223,7 @@ void Integrator::find_crossings() {
   double first = step_length_;
   for (std::uint32_t guard = 0; guard < guards.size(); ++guard) {
     if (guards[guard].is_clock() || !regime_.is_live(guard)) continue;
-    search_for_crossing(regime_, guard, expander_->polynomial(guards[guard].row), first,
+    search_for_crossing(*plan_, regime_, guard, expander_->polynomial(guards[guard].row), first,
                         crossings_);
   }
   if (first == step_length_) return;

@@ -235,8 +235,8 @@ void LaneSolver::find_crossings() {
       if (const auto [least, most] = regime.bounds(guard); low[lane] > least && high[lane] < most)
         continue;
       if (!crossed_[lane]) crossings_[lane].clear();
-      search_for_crossing(regime, guard, polynomial(tape_.guards[guard].row, lane), batch_.u[lane],
-                          crossings_[lane]);
+      search_for_crossing(plan_, regime, guard, polynomial(tape_.guards[guard].row, lane),
+                          batch_.u[lane], crossings_[lane]);
       if (crossings_[lane].empty()) continue;
       crossed_.set(lane);
       batch_.end[lane] =

@@ -96,7 +96,7 @@ TEST(Errors, PointAtTheFaultAndSuggestAWayOut) {
       {"a = 2020-03-09", "no start line"},
       {"start 2020-01-01; a = 2020-3-9", "looks like a date"},
       {"t = 1", "t is the time"},
-      {"a = sine(1)", "did you mean sin?"},
+      {"a = sqr(1)", "did you mean sqrt?"},
       {"x(0) = 0; x' = 1; y = 2*x; at 1: y = 0", "only a state or a parameter"},
       {base_sir + "X(0) = 0; X' = incidence(infection)", "can only be shown or observed"},
       {base_sir + "c = total(infections)", "did you mean infection?"},
