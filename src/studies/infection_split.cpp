@@ -128,25 +128,21 @@ class InfectionSplitter {
     return !is_shed && !(any_contacts_ && may_be_moved);
   }
 
-  /// Of the states on which an infection draws, the wholly susceptible is the one that the
-  /// infected do not recover into, or else the largest.
+  /// Of the states on which an infection draws, the wholly susceptible is the one most at risk, or
+  /// else the largest.
   void find_homes() {
-    std::vector<bool> is_recovery(infected_.size());
-    for (const RateTerm& term : terms_) {
-      if (!table_.is_gain(term) || !table_.is_linear(term)) continue;
-      const RateTerm* source = source_of(term);
-      if (source != nullptr && infected_[source->state]) is_recovery[term.state] = true;
-    }
-    const auto rank = [&](std::uint32_t state) {
-      return std::tuple(table_.initial(state) > 0, !is_recovery[state], table_.initial(state));
-    };
+    std::vector<std::pair<double, double>> ranks(infected_.size());
     for (std::size_t i = 0; i < terms_.size(); ++i) {
-      std::uint32_t& home = split_.home[terms_[i].state];
-      for (const NodeId factor : terms_[i].factors) {
+      const RateTerm& term = terms_[i];
+      for (const NodeId factor : term.factors) {
         if (!split_.is_new[i] || !table_.can_vanish(factor)) continue;
         for (const std::uint32_t state : table_.carriers(factor)) {
           if (infected_[state] || !table_.is_drained(state)) continue;
-          if (home == no_index || rank(state) > rank(home)) home = state;
+          const std::pair rank(table_.size(term) * table_.weight_in(factor, state),
+                               table_.initial(state));
+          if (split_.home[term.state] != no_index && rank <= ranks[term.state]) continue;
+          split_.home[term.state] = state;
+          ranks[term.state] = rank;
         }
       }
     }

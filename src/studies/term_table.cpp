@@ -84,6 +84,20 @@ const std::vector<std::uint32_t>& TermTable::carriers(NodeId factor) const {
   return entry->second;
 }
 
+double TermTable::weight_in(NodeId factor, std::uint32_t state) const {
+  const NodeId wanted = model_.states[state].node;
+  for (NodeId rest = factor;; rest = graph_[rest].a) {
+    const bool is_sum = graph_[rest].op == Op::add;
+    const Node& last = graph_[is_sum ? graph_[rest].b : rest];
+    if (last.op == Op::multiply && (last.a == wanted || last.b == wanted)) {
+      return at_zero_[last.a == wanted ? last.b : last.a];
+    }
+    if (last.op == Op::divide && last.a == wanted && at_zero_[last.b] != 0)
+      return 1 / at_zero_[last.b];
+    if (!is_sum) return 1;
+  }
+}
+
 double TermTable::initial_mass(NodeId factor) const {
   double mass = 0;
   for (const std::uint32_t state : carriers(factor)) mass += std::abs(initial_[state]);

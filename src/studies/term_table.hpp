@@ -36,6 +36,8 @@ class TermTable {
   [[nodiscard]] const std::vector<std::uint32_t>& carriers(NodeId factor) const;
   /// The sum of their initial values.
   [[nodiscard]] double initial_mass(NodeId factor) const;
+  /// What multiplies a state in a sum such as S + 0.2*V; 1 in any other factor.
+  [[nodiscard]] double weight_in(NodeId factor, std::uint32_t state) const;
 
  private:
   using Shape = std::pair<std::vector<NodeId>, std::vector<NodeId>>;

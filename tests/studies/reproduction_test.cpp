@@ -99,6 +99,14 @@ std::vector<TextbookR0> textbook_cases() {
       {"relapse",
        r0_start + "S -> I @ beta*S*I/N; I -> R @ gamma*I; R -> I @ 0.1*R; R -> S @ 0.1*R", 6,
        "I R"},
+      {"reinfection",
+       "S(0) = 100; I(0) = 10; R(0) = 890; f = 0.3*I/(S + I + R)\nS -> I @ f*S; R -> I @ 0.2*f*R; "
+       "I -> R @ 0.1*I",
+       3, "I"},
+      {"vaccinated at the start",
+       "S(0) = 0.3; V(0) = 0.6; I(0) = 0.1; S' = 0.1*I - 0.3*S*I; V' = -0.06*V*I\nI' = 0.3*I*(S + "
+       "0.2*V) - 0.1*I",
+       3 * (0.4 + 0.2 * 0.6), "I"},
       {"two strains",
        r0_start + "J(0) = 0; S -> I @ beta*S*I/1000; I -> R @ gamma*I; S -> J @ 0.8*S*J/1000; J -> "
                   "R @ 0.2*J",
