@@ -73,8 +73,9 @@ std::optional<std::string> Ball::digits(int count) const {
   const double decades = log2_size() * std::log10(2.0);
   if (std::abs(decades) > 1e14) fail("a number is too large or too small to print");
   const WorkingPrecision precision(4L * count + 256);
-  // Starting one too low covers the rounding of `decades`.
-  for (long exponent = std::lround(std::floor(decades)) - 1;; ++exponent) {
+  // `decades` is rounded, and only an exponent that is too low can be put right.
+  const double least = decades - 1e-14 * (1 + std::abs(decades));
+  for (long exponent = std::lround(std::floor(least));; ++exponent) {
     const auto text = nearest_scaled_integer(abs(), count - 1 - exponent);
     if (!text) return std::nullopt;
     if (static_cast<int>(text->size()) <= count) {

@@ -8,8 +8,8 @@ namespace episeries {
 namespace {
 
 constexpr std::size_t most_variables_drawn = 12;
-/// Errors fall to nothing at t = 0, and that end of the axis says little.
-constexpr double error_decades = 18;
+/// Errors fall to nothing at t = 0, so the axis ends this far below the best method's largest.
+constexpr double error_decades = 10;
 /// A method that strays by no more than this share of the reference's range is shown whole.
 constexpr double tolerated_overshoot = 0.5;
 
@@ -34,13 +34,24 @@ bool stays_near(const Curve& curve, const Curve& reference) {
                       [&](double y) { return y < low - room || y > high + room; });
 }
 
+double decades_of_errors(const Panel& errors) {
+  double best = HUGE_VAL;
+  double worst = 0;
+  for (const Curve& curve : errors.curves) {
+    double largest = 0;
+    for (const double y : curve.y) largest = std::isfinite(y) ? std::max(largest, y) : largest;
+    if (largest > 0) best = std::min(best, largest);
+    worst = std::max(worst, largest);
+  }
+  return error_decades + (worst > 0 ? std::log10(worst) - std::log10(best) : 0);
+}
+
 void add_variable_panels(Figure& figure, const Model& model, const Comparison& comparison,
                          std::size_t variable, bool log_scale) {
   const Comparison& fine = comparison.curves ? *comparison.curves : comparison;
   const std::string& name = comparison.variables[variable];
   Panel values{.x = time_axis(model), .y = {.label = name, .log = log_scale}};
-  Panel errors{.x = time_axis(model),
-               .y = {.label = "error in " + name, .log = true, .most_decades = error_decades}};
+  Panel errors{.x = time_axis(model), .y = {.label = "error in " + name, .log = true}};
   Curve reference = compared_curve(fine, fine.reference.values, variable);
   reference.label = comparison.reference.name + " (reference)";
   reference.color = Curve::black;
@@ -68,6 +79,7 @@ void add_variable_panels(Figure& figure, const Model& model, const Comparison& c
     radius = std::fmin(radius, candidate.radius);
     ++pen;
   }
+  errors.y.most_decades = decades_of_errors(errors);
   for (Panel* panel : {&values, &errors}) {
     if (radius < comparison.times.back())
       panel->guides.push_back({Guide::Direction::vertical, radius, "radius of convergence"});

@@ -94,13 +94,14 @@ void write_comparison_json(Output& output, const Comparison& comparison) {
 }
 
 void write_captioned_table(Output& output, Format format, const ComparisonTable& table) {
-  // A table wider than the text is shrunk by the font, which needs no package.
+  // A wide table gets a smaller font and may reach into both margins, which needs no package.
   const char* size = table.headers.size() > 8   ? "\\tiny"
-                     : table.headers.size() > 6 ? "\\scriptsize"
+                     : table.headers.size() > 5 ? "\\scriptsize"
                                                 : "\\small";
   if (format == Format::latex) {
     output.write(fmt::format(
-        "\\begin{{center}}{}\\setlength{{\\tabcolsep}}{{0.4em}}\n\\textbf{{{}}}\\\\*[0.5ex]\n",
+        "\\begin{{center}}{}\\setlength{{\\tabcolsep}}{{0.4em}}\n\\textbf{{{}}}\\\\*[0.5ex]\n"
+        "\\makebox[\\linewidth]{{%\n",
         size, escape_latex(table.caption)));
   } else {
     output.write(format == Format::markdown ? "### " + escape_markdown(table.caption) + "\n\n"
@@ -109,7 +110,7 @@ void write_captioned_table(Output& output, Format format, const ComparisonTable&
   RowWriter writer(output, format, table.headers);
   for (const std::vector<Cell>& row : table.rows) writer.row(row);
   writer.finish();
-  if (format == Format::latex) output.write("\\end{center}\n");
+  if (format == Format::latex) output.write("}\n\\end{center}\n");
 }
 
 /// A formula that cannot be shown leaves the rest of the page as it is.

@@ -224,15 +224,18 @@ void add_parameter_table(Page& page, const Model& model) {
   if (model.parameters.empty()) return;
   const Values values(model);
   page.section("Parameters and initial values");
-  for (const bool initial : {false, true}) {
-    std::vector<std::vector<Cell>> rows;
-    std::size_t count = 0;
-    for (const Parameter& parameter : model.parameters) {
-      if (parameter.is_initial != initial || ++count > Page::most_rows) continue;
-      rows.push_back({parameter.name, values[parameter.node]});
-    }
-    if (count > 0) page.table({initial ? "Initial value" : "Parameter", "Value"}, rows, {}, count);
+  std::vector<std::vector<Cell>> rows;
+  std::size_t count = 0;
+  for (const Parameter& parameter : model.parameters) {
+    if (parameter.is_initial || ++count > Page::most_rows) continue;
+    rows.push_back({parameter.name, values[parameter.node]});
   }
+  if (count > 0) page.table({"Parameter", "Value"}, rows, {}, count);
+  rows.clear();
+  for (std::size_t i = 0; i < std::min(model.declared_states, Page::most_rows); ++i) {
+    rows.push_back({model.states[i].name, values.initial_states()[i]});
+  }
+  if (!rows.empty()) page.table({"State", "Initial value"}, rows, {}, model.declared_states);
 }
 
 }  // namespace

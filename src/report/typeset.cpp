@@ -63,8 +63,7 @@ class Typesetter {
       split_term(notation, lead, true, pieces);
     } else if (notation.kind == Kind::product) {
       for (std::size_t i = 0; i < parts.size(); ++i) {
-        split_bound(parts[i], i == 0 ? lead : times(parts[i - 1], parts[i]), Binding::product,
-                    pieces);
+        split_factor(parts[i], i == 0 ? lead : times(parts[i - 1], parts[i]), pieces);
       }
     } else if (notation.kind == Kind::fraction && (is_plain_ || has_long_sum(notation))) {
       split_bound(parts[0], lead, Binding::product, pieces);
@@ -82,6 +81,8 @@ class Typesetter {
 
  private:
   static constexpr std::size_t longest_unbroken = 30;
+  /// Python's compiler recurses once for each term of a sum, so longer ones go in brackets.
+  static constexpr std::size_t longest_python_sum = 100;
 
   static bool has_long_sum(const Notation& notation) {
     if (notation.kind == Kind::sum) return printed_width(notation) > 2 * longest_unbroken;
@@ -107,6 +108,18 @@ class Typesetter {
     const bool is_negative = term.kind == Kind::negation;
     split_bound(is_negative ? term.parts[0] : term, lead + term_sign(is_negative, is_first),
                 Binding::product, pieces);
+  }
+
+  /// In print, a/2 followed by t would read as a/(2t).
+  void split_factor(const Notation& factor, const std::string& lead,
+                    std::vector<Piece>& pieces) const {
+    if (is_plain_ || factor.kind != Kind::fraction || !has_long_sum(factor)) {
+      return split_bound(factor, lead, Binding::product, pieces);
+    }
+    if (has_long_sum(factor.parts[1])) return split({Kind::brackets, "", {factor}}, lead, pieces);
+    split(notation::product(
+              {notation::fraction(notation::number(1), factor.parts[1]), factor.parts[0]}),
+          lead, pieces);
   }
 
   void split_bound(const Notation& part, const std::string& lead, Binding least,
@@ -144,7 +157,8 @@ class Typesetter {
   /// A bracket whose partner may be on another line.
   [[nodiscard]] std::string loose_fence(std::string_view mark) const {
     const bool opens = mark == "(" || mark == "[";
-    return fill("{}", opens ? "\\Bigl{}" : "\\Bigr{}", R"(<mo stretchy="false">{}</mo>)", mark);
+    return fill("{}", opens ? "\\Bigl{}" : "\\Bigr{}", R"(<mo minsize="2em" maxsize="2em">{}</mo>)",
+                mark);
   }
 
   [[nodiscard]] Binding binding(const Notation& notation) const {
@@ -231,6 +245,14 @@ class Typesetter {
   }
 
   [[nodiscard]] std::string sum(const std::vector<Notation>& terms) const {
+    if (script_ == Script::python && terms.size() > longest_python_sum) {
+      Notation groups{Kind::sum};
+      for (std::size_t i = 0; i < terms.size(); ++i) {
+        if (i % longest_python_sum == 0) groups.parts.push_back({Kind::sum});
+        groups.parts.back().parts.push_back(terms[i]);
+      }
+      return set(groups);
+    }
     std::string text;
     for (const Notation& term : terms) {
       const bool is_negative = term.kind == Kind::negation;
@@ -328,8 +350,9 @@ std::vector<std::string> broken_lines(const Notation& right, Script script, std:
   std::vector<std::string> lines(1);
   std::size_t used = 0;
   for (const auto& [text, width] : pieces) {
-    // On a terminal a line starts with a sign, never in the middle of a term.
-    const bool may_break = script != Script::text || text.starts_with(' ') || text.starts_with('/');
+    // On a terminal a line starts with a sign; in print, anywhere but at a last small factor.
+    const bool may_break =
+        text.starts_with(' ') || text.starts_with('/') || (script != Script::text && width > 5);
     if (used > 0 && used + width > room && may_break) {
       lines.emplace_back();
       used = 0;
