@@ -2,6 +2,7 @@
 #
 # The static libSBML is preferred: the shared one costs every start of the program about 20 ms in
 # symbol lookups, whether or not it reads SBML. Nothing else has to be installed beside a binary.
+# -DEPISERIES_STATIC_SBML=OFF links the shared one.
 
 file(GLOB sbml_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/model/sbml/*.cpp)
 target_sources(episeries_core PRIVATE ${sbml_sources})

@@ -359,6 +359,8 @@ TEST(Sbml, WhatCannotBeReproducedIsRefusedByName) {
       {sbml_decay().add("Parameters", "<variable id='x'/>").xml(), "not valid SBML"},
       {sbml_decay().xml().substr(0, 300), "not valid SBML"},
       {sbml_decay().rule("k", "1,5").xml(), "'1,5' is not a number"},
+      {sbml_decay().xml(package + "comp/version1' p:required='false'", "<p:listOfSubmodels/>"),
+       "required package 'comp'"},
       {"<html><body>404</body></html>", "not SBML"}};
   for (const auto& [xml, cause] : cases) EXPECT_THAT(sbml_refusal(xml), HasSubstr(cause));
   EXPECT_EQ(value_at(timed("delay", "0"), "k", 2), 2);

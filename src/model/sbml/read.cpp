@@ -67,7 +67,8 @@ void refuse_read_faults(const SBMLDocument_t& file) {
 }
 
 /// The names of the packages that it declares; refuses a required one.
-std::vector<std::string> optional_packages(SBMLDocument_t& file) {
+std::vector<std::string> optional_packages(SBMLDocument_t& file, const std::string& xml) {
+  static const IdSet harmless = {"layout", "render", "groups", "fbc", "req"};
   constexpr std::string_view family = "http://www.sbml.org/sbml/level3/version1/";
   std::vector<std::string> packages;
   const XMLNamespaces_t* spaces = file.getNamespaces();
@@ -78,7 +79,10 @@ std::vector<std::string> optional_packages(SBMLDocument_t& file) {
     const std::string name =
         is_official ? uri.substr(family.size(), uri.find('/', family.size()) - family.size())
                     : spaces->getPrefix(i);
-    if (file.getPackageRequired(uri)) {
+    // The others change the mathematics wherever they are used, whatever the file claims.
+    const bool is_needed = is_official && !harmless.contains(name) &&
+                           xml.find('<' + spaces->getPrefix(i) + ':') != std::string::npos;
+    if (is_needed || file.getPackageRequired(uri)) {
       refuse("the required package '{:.40}' is not supported\n  {}", name,
              name == "comp" ? "flatten the model to SBML core first" : "only SBML core is read");
     }
@@ -395,7 +399,7 @@ Document read_document(const std::string& xml) {
   const std::unique_ptr<SBMLDocument_t> file(readSBMLFromString(xml.c_str()));
   if (!file) refuse("libSBML could not read it");
   if (file->getLevel() == 1) refuse("SBML Level 1 is not supported\n  save it as Level 2 or 3");
-  const std::vector<std::string> packages = optional_packages(*file);
+  const std::vector<std::string> packages = optional_packages(*file, xml);
   refuse_read_faults(*file);
   if (file->getModel() == nullptr) refuse("this SBML file has no model in it");
 
