@@ -2,7 +2,7 @@
 
     python bench/fit_bench.py build/episeries
 
-Both start from the model's first guess, seek no intervals, and must reach the same optimum.
+Both start from the model's first guess, seek no intervals or R0, and must reach one optimum.
 Neither side's start-up counts: ours is timed by bench/fit_timer beside the program. SciPy gets the
 fastest of several methods and tolerances that reaches the optimum. Exits with 1 if the target is
 missed.

@@ -28,7 +28,7 @@ int main(int count, char** arguments) {
     double least = HUGE_VAL;
     for (int runs = std::max(1, std::stoi(arguments[3])); runs > 0; --runs) {
       const Clock::time_point begin = Clock::now();
-      fit = fit_model(model, table, {.starts = 1, .intervals = false});
+      fit = fit_model(model, table, {.starts = 1, .intervals = false, .r0 = false});
       least = std::min(least, std::chrono::duration<double>(Clock::now() - begin).count());
     }
     std::printf("%.9f\n%s", least, fit_json(fit).c_str());

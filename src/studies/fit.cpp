@@ -16,6 +16,7 @@ constexpr double rough_gain_tolerance = 1e-4;
 constexpr double final_gain_tolerance = 1e-14;
 constexpr double same_optimum_gap = 0.01;
 constexpr int draws_for_each_start = 4;
+constexpr double trials_for_each_unknown = 30;
 constexpr int most_restarts = 8;
 
 void check_fit_request(const Model& model, const FitOptions& options) {
@@ -57,7 +58,7 @@ class Fitter {
     search_from_starts();
     if (!optimum_.is_finite()) predictor_.explain_failure(table_);
     polish();
-    r0_ = r0_function(model_, unknowns_, optimum_.at, fit_.messages);
+    if (options_.r0) r0_ = r0_function(model_, unknowns_, optimum_.at, fit_.messages);
     for (int restarts = 0; options_.intervals && restarts <= most_restarts; ++restarts) {
       fit_.has_intervals = find_profiles();
       if (fit_.has_intervals) break;
@@ -92,6 +93,7 @@ class Fitter {
     const double tolerance = options_.starts == 1 ? final_gain_tolerance : rough_gain_tolerance;
     for (long number = 0; number < options_.starts; ++number) {
       stage_ = fmt::format("fitting from start {} of {}", number + 1, options_.starts);
+      likelihood_.ration(trials_for_each_unknown * static_cast<double>(unknowns_.size() + 2));
       SearchPoint start =
           number == 0 ? likelihood_.calibrate(unknowns_.first_guess(), Likelihood::Patience::hasty)
                       : draw_start(random, number);
@@ -109,13 +111,13 @@ class Fitter {
     optimum_ = settle(objective_, unknowns_.box(), std::move(optimum_), final_gain_tolerance);
   }
 
-  [[nodiscard]] bool has_r0() const { return r0_ && std::isfinite(r0_(optimum_.at).value); }
+  [[nodiscard]] double r0_at_optimum() const { return r0_ ? r0_(optimum_.at).value : NAN; }
 
   /// False if a better optimum turned up, which then is `optimum_`.
   bool find_profiles() {
     profiles_.clear();
     const Profiler profiler(objective_, unknowns_, optimum_, options_.curves);
-    const std::size_t count = unknowns_.size() + (has_r0() ? 1 : 0);
+    const std::size_t count = unknowns_.size() + (std::isfinite(r0_at_optimum()) ? 1 : 0);
     for (std::size_t i = 0; i < count; ++i) {
       stage_ = fmt::format("finding interval {} of {}", i + 1, count);
       Profile profile = i < unknowns_.size() ? profiler.of_unknown(i) : profiler.of_derived(r0_);
@@ -138,7 +140,7 @@ class Fitter {
     fit_.converged = optimum_.converged;
     for (const auto& [parameter, value] : unknowns_.values(optimum_.at))
       fit_.estimates.push_back({model_.parameters[parameter].name, parameter, value});
-    if (has_r0()) fit_.r0 = FittedValue{"R0", no_index, r0_(optimum_.at).value};
+    if (const double r0 = r0_at_optimum(); std::isfinite(r0)) fit_.r0 = {"R0", no_index, r0};
     report_doubts();
     remark_on_estimates(fit_, unknowns_, optimum_);
   }

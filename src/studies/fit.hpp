@@ -28,6 +28,7 @@ struct FitOptions {
   long starts = 16;
   std::uint64_t seed = 1;
   bool intervals = true;
+  bool r0 = true;
   /// Whether to fill FittedColumn::curve, which only pictures need.
   bool curves = false;
   double rtol = 1e-10;

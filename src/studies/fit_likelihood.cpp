@@ -137,7 +137,11 @@ void Likelihood::add_cells(std::span<const double> rows, SearchPoint& point) con
 }
 
 SearchPoint Likelihood::operator()(const Coordinates& at) {
+  if (trials_left_ <= 0) return {at};
   const std::span<const double> rows = solver_.try_solve(at, data_.times, data_.window_start);
+  // A run too short to register any work takes some 20 steps.
+  const auto steps = [](std::size_t work) { return 20 + 200 * static_cast<double>(work); };
+  trials_left_ -= std::max(1.0, steps(solver_.last_work()) / steps(usual_work_));
   if (rows.empty()) return {at};
   const std::size_t size = at.size();
   SearchPoint point{at, 0, 0, std::vector<double>(size), std::vector<double>(size * size)};
@@ -163,11 +167,12 @@ SearchPoint Likelihood::operator()(const Coordinates& at) {
 
 SearchPoint Likelihood::calibrate(const Coordinates& typical, Patience patience) {
   solver_.allow_work(work_of_a_first_run);
+  trials_left_ = HUGE_VAL;
   SearchPoint point = (*this)(typical);
   // The work of a run that failed says little about those that will not.
-  const std::size_t usual =
+  usual_work_ =
       point.is_finite() ? solver_.last_work() : std::min(solver_.last_work(), work_of_a_hasty_run);
-  solver_.allow_work(work_growth_allowed * usual +
+  solver_.allow_work(work_growth_allowed * usual_work_ +
                      (patience == Patience::hasty ? work_of_a_hasty_run : work_of_a_patient_run));
   return point;
 }

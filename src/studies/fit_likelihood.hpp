@@ -49,6 +49,8 @@ class Likelihood {
   enum class Patience : std::uint8_t { hasty, patient };
   /// Evaluates `typical`, and limits later trials by the work that it took.
   SearchPoint calibrate(const Coordinates& typical, Patience patience);
+  /// Makes every trial infinite, unsolved, once the work of this many typical ones is spent.
+  void ration(double trials) { trials_left_ = trials; }
 
  private:
   void add_cells(std::span<const double> rows, SearchPoint& point) const;
@@ -58,6 +60,8 @@ class Likelihood {
   const Unknowns& unknowns_;
   double rtol_;
   TrialSolver solver_;
+  std::size_t usual_work_ = 0;
+  double trials_left_ = HUGE_VAL;
 };
 
 }  // namespace episeries
