@@ -78,7 +78,7 @@ Panel profile_panel(const FittedValue& fitted) {
   constexpr double highest_fall = 2 * interval_fall;
   Panel panel{.title = fitted.remark,
               .x = {.label = fitted.name},
-              .y = {.label = "fall in log-likelihood", .low = 0, .high = highest_fall},
+              .y = {.label = "fall in log-likelihood", .low = -0.15, .high = highest_fall},
               .guides = {{Guide::Direction::horizontal, interval_fall, "95% limit"}}};
   Curve curve{.label = "profile", .color = 1, .dash = 0};
   for (const ProfilePoint& point : fitted.profile) {

@@ -65,6 +65,8 @@ class Fitter {
       polish();
       optimum_.converged = optimum_.converged && restarts < most_restarts;
     }
+    // An interval is measured from the maximum.
+    fit_.has_intervals = fit_.has_intervals && optimum_.converged;
     report_estimates();
     if (fit_.has_intervals) report_profiles();
     report_columns();
@@ -104,9 +106,29 @@ class Fitter {
     }
   }
 
+  /// A rate that the data only want to be large would make the model ever stiffer for no gain.
+  void cap_runaway_rates() {
+    constexpr double negligible_gain = 0.01;
+    constexpr double hopeless_variance = 10;
+    optimum_ = descend(objective_, unknowns_.box(), std::move(optimum_), negligible_gain);
+    optimum_ = likelihood_.calibrate(optimum_.at, Likelihood::Patience::patient);
+    if (!likelihood_.is_costly() || !optimum_.is_finite()) return;
+    const std::vector<double> uphill = covariance_times(optimum_, optimum_.gradient);
+    for (std::size_t i = 0; i < unknowns_.size(); ++i) {
+      std::vector<double> direction(unknowns_.size());
+      direction[i] = 1;
+      if (unknowns_[i].is_positive() && !unknowns_.is_on_bound(optimum_.at, i) &&
+          uphill[i] < -0.5 && unknowns_[i].value(optimum_.at[i]) > 10 * unknowns_[i].guess &&
+          covariance_times(optimum_, direction)[i] > hopeless_variance) {
+        unknowns_.cap(i, optimum_.at[i]);
+      }
+    }
+  }
+
   void polish() {
     stage_ = "refining the best fit";
     optimum_ = likelihood_.calibrate(optimum_.at, Likelihood::Patience::patient);
+    if (likelihood_.is_costly()) cap_runaway_rates();
     optimum_ = descend(objective_, unknowns_.box(), std::move(optimum_), final_gain_tolerance);
     optimum_ = settle(objective_, unknowns_.box(), std::move(optimum_), final_gain_tolerance);
   }
@@ -135,7 +157,7 @@ class Fitter {
     fit_.data_name = table_.name();
     fit_.start = model_.start;
     fit_.observations = data_.cell_count();
-    fit_.log_likelihood = -optimum_.value;
+    fit_.log_likelihood = 0 - optimum_.value;  // Never -0.
     fit_.aic = 2 * (static_cast<double>(unknowns_.size()) + optimum_.value);
     fit_.converged = optimum_.converged;
     for (const auto& [parameter, value] : unknowns_.values(optimum_.at))
@@ -146,9 +168,14 @@ class Fitter {
   }
 
   void report_doubts() {
+    if (likelihood_.has_lost_patience()) {
+      fit_.messages.warn(
+          "the search kept meeting rates at which the model is very slow to solve, and gave those "
+          "up, so intervals may be too narrow\n  give the rates ranges");
+    }
     if (!fit_.converged) {
       fit_.messages.warn(
-          "the fit did not converge, so these are only the best values that were found\n"
+          "the fit did not converge, so these are only the best values found, with no intervals\n"
           "  try other first guesses, narrower ranges, fewer estimates or more --starts");
     }
     const auto reached =

@@ -136,12 +136,19 @@ void Likelihood::add_cells(std::span<const double> rows, SearchPoint& point) con
   }
 }
 
-SearchPoint Likelihood::operator()(const Coordinates& at) {
-  if (trials_left_ <= 0) return {at};
-  const std::span<const double> rows = solver_.try_solve(at, data_.times, data_.window_start);
+void Likelihood::account_for_last_run() {
   // A run too short to register any work takes some 20 steps.
   const auto steps = [](std::size_t work) { return 20 + 200 * static_cast<double>(work); };
   trials_left_ -= std::max(1.0, steps(solver_.last_work()) / steps(usual_work_));
+  const std::size_t hasty_work = work_growth_allowed * usual_work_ + work_of_a_hasty_run;
+  if (solver_.last_work() > hasty_work + 1 && patience_left_ > 0) --patience_left_;
+  if (has_lost_patience()) solver_.allow_work(hasty_work);
+}
+
+SearchPoint Likelihood::operator()(const Coordinates& at) {
+  if (trials_left_ <= 0) return {at};
+  const std::span<const double> rows = solver_.try_solve(at, data_.times, data_.window_start);
+  account_for_last_run();
   if (rows.empty()) return {at};
   const std::size_t size = at.size();
   SearchPoint point{at, 0, 0, std::vector<double>(size), std::vector<double>(size * size)};

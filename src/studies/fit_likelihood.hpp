@@ -51,8 +51,13 @@ class Likelihood {
   SearchPoint calibrate(const Coordinates& typical, Patience patience);
   /// Makes every trial infinite, unsolved, once the work of this many typical ones is spent.
   void ration(double trials) { trials_left_ = trials; }
+  /// Whether the point last calibrated on takes a few hundred steps or more.
+  [[nodiscard]] bool is_costly() const { return usual_work_ > 0; }
+  /// Whether so many trials needed patience that the later ones got none.
+  [[nodiscard]] bool has_lost_patience() const { return patience_left_ == 0; }
 
  private:
+  void account_for_last_run();
   void add_cells(std::span<const double> rows, SearchPoint& point) const;
 
   const Model& model_;
@@ -62,6 +67,7 @@ class Likelihood {
   TrialSolver solver_;
   std::size_t usual_work_ = 0;
   double trials_left_ = HUGE_VAL;
+  std::size_t patience_left_ = 100;
 };
 
 }  // namespace episeries

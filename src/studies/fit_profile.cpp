@@ -10,6 +10,7 @@ namespace {
 /// A profile is followed to these multiples of the estimate. Large rates are costly to solve.
 constexpr double profile_reach_down = 1e-6;
 constexpr double profile_reach_up = 1e4;
+constexpr double rough_profile_tolerance = 1e-3;
 constexpr double profile_gain_tolerance = 1e-10;
 /// An optimum that is better by less than this is the same one.
 constexpr double least_better_fall = 1e-4;
@@ -71,14 +72,19 @@ class ProfileWalk {
           (aim - near.aim) *
           (has_line ? (other.point.at[i] - along[i]) / (other.aim - near.aim) : quantity_.drift[i]);
     }
+    for (std::size_t i = 0; i < along.size(); ++i) {
+      along[i] = std::clamp(along[i], near.point.at[i] - 2 * longest_profile_step,
+                            near.point.at[i] + 2 * longest_profile_step);
+    }
     SearchPoint start = objective(box.clamped(along));
     if (distance_of(start) > goal + 0.01) {
       SearchPoint beside = objective(box.clamped(near.point.at));
       if (beside.value < start.value) start = std::move(beside);
     }
-    SearchPoint least = descend(objective, box, std::move(start), profile_gain_tolerance);
+    SearchPoint least = descend(objective, box, std::move(start), rough_profile_tolerance);
     // Only near the end of the interval does an unfinished search matter.
     if (std::abs(distance_of(least) - goal) < 0.5) {
+      least = descend(objective, box, std::move(least), profile_gain_tolerance);
       least = settle(objective, box, std::move(least), profile_gain_tolerance);
     }
     if (!least.is_finite()) return {aim, NAN, std::move(least), HUGE_VAL};

@@ -75,7 +75,14 @@ void remark_on_estimates(Fit& fit, const Unknowns& unknowns, const SearchPoint& 
   for (std::size_t i = 0; i < unknowns.size(); ++i) {
     FittedValue& fitted = fit.estimates[i];
     const bool is_unknown = lacks_information(unknowns, optimum, i);
-    if (is_unknown && unknowns[i].has_run_away(fitted.value)) {
+    if (unknowns[i].is_capped && optimum.at[i] >= unknowns.box().upper[i]) {
+      fitted.remark = runaway_remark;
+      fit.messages.warn(
+          "the data cannot determine {}: the fit hardly changes as it grows past {:.3g}, where the "
+          "search stopped\n  if it is the rate of a stage too short to see, fix it or drop the "
+          "stage",
+          fitted.name, fitted.value);
+    } else if (is_unknown && unknowns[i].has_run_away(fitted.value)) {
       fitted.remark = runaway_remark;
       fit.messages.warn(
           "the data cannot determine {}: the fit is no worse however large it grows\n"

@@ -228,10 +228,12 @@ class Descent {
   int trials_left_;
 };
 
-/// Moves `best` downhill without the gradient. True if the simplex shrank to a point.
+/// Moves `best` downhill without the gradient. True if the simplex shrank to a point that is not
+/// against the edge of where the likelihood has a value.
 bool run_simplex(const SearchObjective& objective, const SearchBox& box, SearchPoint& best) {
   const WhitenedFrame frame(best, box, first_step_length);
   if (frame.size() == 0) return true;
+  bool is_at_edge = false;
   NloptRun simplex(NLOPT_LN_NELDERMEAD, frame.size());
   nlopt_set_initial_step1(simplex.handle(), 0.1);
   nlopt_set_ftol_abs(simplex.handle(), converged_gain / 10 + best.noise);
@@ -239,11 +241,12 @@ bool run_simplex(const SearchObjective& objective, const SearchBox& box, SearchP
     const Coordinates at = box.clamped(frame.coordinates(z));
     if (!is_within_reach(at, best.at)) return HUGE_VAL;
     const SearchPoint trial = objective(at);
+    is_at_edge = is_at_edge || !trial.is_finite();
     if (trial.value < best.value) best = trial;
     return trial.value;
   };
   const nlopt_result result = simplex.minimise(function, 100 * static_cast<int>(frame.size() + 1));
-  return result == NLOPT_FTOL_REACHED || result == NLOPT_XTOL_REACHED;
+  return !is_at_edge && (result == NLOPT_FTOL_REACHED || result == NLOPT_XTOL_REACHED);
 }
 
 }  // namespace

@@ -98,6 +98,13 @@ bool Unknowns::is_on_bound(const Coordinates& at, std::size_t i) const {
   return at[i] <= box_.lower[i] || at[i] >= box_.upper[i];
 }
 
+void Unknowns::cap(std::size_t i, double& coordinate) {
+  Unknown& unknown = all_[i];
+  unknown.upper = unknown.value(coordinate);
+  unknown.is_capped = true;
+  coordinate = box_.upper[i] = unknown.scale.coordinate(unknown.upper);
+}
+
 Coordinates Unknowns::first_guess() const {
   Coordinates at(size());
   for (std::size_t i = 0; i < size(); ++i) at[i] = all_[i].scale.coordinate(all_[i].guess);

@@ -28,6 +28,8 @@ struct Unknown {
   double upper = 0;
   bool has_range = false;
   SearchScale scale{};
+  /// `upper` is only where the search stopped following it; see Unknowns::cap.
+  bool is_capped = false;
 
   /// Exactly a bound at that bound's coordinate.
   [[nodiscard]] double value(double coordinate) const;
@@ -50,6 +52,9 @@ class Unknowns {
   [[nodiscard]] std::vector<ParameterValue> values(const Coordinates& at) const;
   /// Whether unknown `i` is at an end of its range, or at 0 if it has to stay positive.
   [[nodiscard]] bool is_on_bound(const Coordinates& at, std::size_t i) const;
+
+  /// Lets unknown `i` grow no further than `coordinate`, which becomes exactly its bound.
+  void cap(std::size_t i, double& coordinate);
 
   [[nodiscard]] Coordinates first_guess() const;
   /// Within a factor of `spread` of the first guess, or now and then anywhere in a range.
