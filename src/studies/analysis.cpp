@@ -10,7 +10,9 @@ namespace episeries {
 namespace {
 
 /// In operations times steps, over all parameters that were not asked for by name: a few seconds.
-constexpr double most_elasticity_work = 1e8;
+constexpr double most_elasticity_work = 1.5e8;
+/// What choosing a step and watching for a peak cost.
+constexpr std::size_t operations_per_state = 30;
 /// What compiling the derivatives costs, in steps.
 constexpr double steps_per_compilation = 120;
 constexpr std::size_t most_drawn_values = 2'000'000;
@@ -74,7 +76,8 @@ void add_elasticities(const AnalysisSetup& setup, const std::vector<std::uint32_
                       const Values& values, std::size_t steps, Analysis& analysis) {
   const Model& model = analysis.model();
   const auto work_of = [&](std::size_t count) {
-    return model.graph.size() * (static_cast<double>(count) + steps_per_compilation);
+    return static_cast<double>(model.graph.size() + operations_per_state * model.states.size()) *
+           (static_cast<double>(count) + steps_per_compilation);
   };
   double work = 0;
   std::vector<std::string> left_out;

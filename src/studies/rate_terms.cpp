@@ -180,6 +180,10 @@ std::optional<std::vector<RateTerm>> rate_terms(const Model& model, Graph& graph
 std::string describe_term(const Model& model, const RateTerm& term) {
   const auto piece = [&](NodeId id) {
     const std::string text = describe_node(model, id);
+    const std::string_view written = model.sources->text(model.graph[id].span);
+    if (text.find("...") != std::string::npos && written.starts_with("sum(")) {
+      return "(" + std::string(written) + ")";
+    }
     const bool is_sum = model.graph[id].op == Op::add || model.graph[id].op == Op::subtract;
     return is_sum && text.find(' ') != std::string::npos ? "(" + text + ")" : text;
   };
