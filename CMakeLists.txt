@@ -4,6 +4,7 @@ project(episeries VERSION 0.1.0 LANGUAGES C CXX
 
 option(EPISERIES_TESTS "Build the tests" ON)
 option(EPISERIES_BENCHMARKS "Build the benchmarks" OFF)
+option(EPISERIES_PYTHON "Build the Python package, in the build folder's python/" OFF)
 option(EPISERIES_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -40,12 +41,15 @@ set_source_files_properties(${kernel_sources} PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
-if(cli_sources)
-  add_executable(episeries_cli ${cli_sources})
-  set_target_properties(episeries_cli PROPERTIES OUTPUT_NAME episeries)
-  target_link_libraries(episeries_cli PRIVATE episeries_core CLI11::CLI11)
-endif()
+add_executable(episeries_cli ${cli_sources})
+set_target_properties(episeries_cli PROPERTIES OUTPUT_NAME episeries)
+target_link_libraries(episeries_cli PRIVATE episeries_core CLI11::CLI11)
 
+include(cmake/install.cmake)
+
+if(EPISERIES_PYTHON)
+  add_subdirectory(python)
+endif()
 if(EPISERIES_TESTS)
   enable_testing()
   add_subdirectory(tests)

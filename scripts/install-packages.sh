@@ -8,13 +8,14 @@ build_packages=(
   libflint-dev libgmp-dev libmpfr-dev libsundials-dev libsuitesparse-dev libnlopt-dev
   libsbml5-dev libxml2-dev libboost-dev
 )
-test_packages=(libgtest-dev libgmock-dev python3-dev python3-venv texlive-latex-base)
+python_packages=(python3-dev python3-venv)
+test_packages=(libgtest-dev libgmock-dev "${python_packages[@]}" texlive-latex-base)
 lint_packages=(clang-format clang-tidy shellcheck python3-venv git)
-bench_packages=(libbenchmark-dev python3-dev python3-venv)
-package_packages=(python3-dev python3-venv dpkg-dev file patchelf)
+bench_packages=(libbenchmark-dev "${python_packages[@]}")
+package_packages=("${python_packages[@]}" dpkg-dev file git)
 
 usage() {
-  echo "usage: $0 build|test|lint|bench|package ..." >&2
+  echo "usage: $0 build|python|test|lint|bench|package ..." >&2
   exit 2
 }
 
@@ -71,6 +72,7 @@ wanted=("${build_packages[@]}")
 for group in "${groups[@]}"; do
   case $group in
     build) ;;
+    python) wanted+=("${python_packages[@]}") ;;
     test) wanted+=("${test_packages[@]}") ;;
     lint) wanted+=("${lint_packages[@]}") ;;
     bench) wanted+=("${bench_packages[@]}") ;;

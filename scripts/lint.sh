@@ -8,8 +8,6 @@ scripts/format.sh --check || status=1
 shellcheck .ci/run scripts/*.sh || status=1
 .venv/bin/ruff check . || status=1
 .venv/bin/python -m mypy --strict scripts || status=1
-if [[ -d python/episeries ]]; then
-  .venv/bin/python -m mypy --strict python/episeries || status=1
-fi
+.venv/bin/python -m mypy --strict python tests/python || status=1
 .venv/bin/python scripts/tidy.py "$1" --jobs "$2" || status=1
 exit "$status"

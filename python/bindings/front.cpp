@@ -1,0 +1,254 @@
+#include "front.hpp"
+
+#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+#include <numpy/arrayobject.h>
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+
+#include "base/files.hpp"
+#include "base/limits.hpp"
+
+namespace episeries::python {
+namespace {
+
+/// A signal handler raised an exception, which waits in the thread's Python state. It is no
+/// std::exception, so no computation takes it for a failure of its own.
+struct SignalRaised {};
+
+unsigned long main_thread = 0;
+
+/// Taking the GIL can mean waiting for another thread, so it is done only now and then.
+void check_python_signals() {
+  static std::chrono::steady_clock::time_point next_check;
+  if (PyThread_get_thread_ident() != main_thread) return;
+  const auto now = std::chrono::steady_clock::now();
+  if (now < next_check) return;
+  next_check = now + std::chrono::milliseconds(100);
+  const nb::gil_scoped_acquire acquired;
+  if (PyErr_CheckSignals() != 0) throw SignalRaised();
+}
+
+void set_package_error(const char* kind, const Error& error) {
+  PyErr_SetObject(package_module("_errors").attr(kind).ptr(), to_str(error.what()).ptr());
+}
+
+void translate_exception(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const SignalRaised&) {
+    if (PyErr_Occurred() == nullptr) PyErr_SetNone(PyExc_KeyboardInterrupt);
+  } catch (const InputError& error) {
+    set_package_error("InputError", error);
+  } catch (const Error& error) {
+    set_package_error("ComputationError", error);
+  }
+}
+
+nb::object checked_reference(PyObject* object) {
+  if (object == nullptr) throw nb::python_error();
+  return nb::steal(object);
+}
+
+PyArrayObject* numpy_array(nb::handle object) {
+  return reinterpret_cast<PyArrayObject*>(object.ptr());
+}
+
+nb::dict axis_fields(const PlotAxis& axis) {
+  nb::dict fields;
+  fields["label"] = to_str(axis.label);
+  fields["log"] = axis.log;
+  fields["start_day"] = axis.start_day;
+  fields["low"] = axis.low;
+  fields["high"] = axis.high;
+  fields["most_decades"] = axis.most_decades;
+  return fields;
+}
+
+nb::dict curve_fields(const Curve& curve) {
+  using Shape = Curve::Shape;
+  nb::dict fields;
+  fields["label"] = to_str(curve.label);
+  fields["x"] = array_copy(curve.x);
+  fields["y"] = array_copy(curve.y);
+  fields["upper"] = curve.shape == Shape::band ? array_copy(curve.upper) : nb::none();
+  fields["has_line"] = curve.shape == Shape::line || curve.shape == Shape::line_and_markers;
+  fields["has_markers"] = curve.shape == Shape::markers || curve.shape == Shape::line_and_markers;
+  fields["color"] = curve.color;
+  fields["dash"] = curve.dash;
+  fields["sets_range"] = curve.sets_range;
+  return fields;
+}
+
+/// The number of columns, and the panels as dicts, for matplotlib.
+nb::tuple figure_fields(const Figure& figure) {
+  nb::list panels;
+  for (const Panel& panel : figure.panels) {
+    nb::list curves;
+    for (const Curve& curve : panel.curves) curves.append(curve_fields(curve));
+    nb::list guides;
+    for (const Guide& guide : panel.guides) {
+      guides.append(nb::make_tuple(guide.direction == Guide::Direction::vertical, guide.at,
+                                   to_str(guide.label)));
+    }
+    nb::dict fields;
+    fields["title"] = to_str(panel.title);
+    fields["x"] = axis_fields(panel.x);
+    fields["y"] = axis_fields(panel.y);
+    fields["curves"] = curves;
+    fields["guides"] = guides;
+    panels.append(fields);
+  }
+  return nb::make_tuple(figure.columns, panels);
+}
+
+void write_form(const Rendering& rendering, Output& output, const std::string& form,
+                bool log_scale) {
+  const Computing computing;
+  if (form != "svg" && form != "html") return rendering.write(output, parse_format(form));
+  if (form == "html") return output.write(rendering.page(log_scale));
+  output.write(to_svg(rendering.figure(log_scale)));
+}
+
+void bind_rendering(nb::module_& module) {
+  nb::class_<Rendering>(module, "Rendering")
+      .def("text",
+           [](const Rendering& rendering, const std::string& form, bool log_scale) {
+             Output output = Output::memory();
+             write_form(rendering, output, form, log_scale);
+             return to_str(output.text());
+           })
+      .def("save",
+           [](const Rendering& rendering, const nb::bytes& path, const std::string& form,
+              bool log_scale) {
+             Output output = Output::file(from_bytes(path));
+             write_form(rendering, output, form, log_scale);
+             output.commit();
+           })
+      .def("figure", [](const Rendering& rendering, bool log_scale) {
+        return figure_fields(compute([&] { return rendering.figure(log_scale); }));
+      });
+}
+
+}  // namespace
+
+Computing::Computing() : interruptible_(check_python_signals) {}
+
+nb::module_ package_module(const char* name) {
+  return nb::module_::import_((std::string("episeries.") + name).c_str());
+}
+
+void refuse_type(const char* argument, const char* expected, nb::handle given) {
+  throw nb::type_error(
+      fmt::format("{} must be {}, not {}", argument, expected, nb::inst_name(given).c_str())
+          .c_str());
+}
+
+nb::str to_str(std::string_view text) {
+  return nb::borrow<nb::str>(
+      checked_reference(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace")));
+}
+
+std::string from_str(nb::handle text, const char* argument) {
+  if (!nb::isinstance<nb::str>(text)) refuse_type(argument, "a string", text);
+  Py_ssize_t size = 0;
+  const char* bytes = PyUnicode_AsUTF8AndSize(text.ptr(), &size);
+  if (bytes == nullptr) throw nb::python_error();
+  return {bytes, static_cast<std::size_t>(size)};
+}
+
+nb::bytes to_bytes(std::string_view bytes) { return nb::bytes(bytes.data(), bytes.size()); }
+
+std::string from_bytes(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
+
+nb::list message_lines(const Messages& messages) {
+  nb::list lines;
+  for (const auto& [kind, text] : messages.all())
+    lines.append(to_str((kind == Message::Kind::note ? "note: " : "warning: ") + text));
+  return lines;
+}
+
+Messages read_message_lines(const Strings& lines) {
+  Messages messages;
+  for (const std::string& line : lines) {
+    messages.add({line.starts_with("note: ") ? Message::Kind::note : Message::Kind::warning,
+                  line.substr(line.find(' ') + 1)});
+  }
+  return messages;
+}
+
+void raise_warnings(const Messages& messages) {
+  if (!messages.all().empty()) package_module("_errors").attr("warn")(message_lines(messages));
+}
+
+Array new_array(std::initializer_list<std::size_t> shape) {
+  std::array<npy_intp, 3> extents{};
+  std::copy(shape.begin(), shape.end(), extents.begin());
+  return *as_array(checked_reference(
+      PyArray_SimpleNew(static_cast<int>(shape.size()), extents.data(), NPY_DOUBLE)));
+}
+
+nb::object array_view(std::span<const double> values, std::initializer_list<std::size_t> shape,
+                      std::shared_ptr<const void> owner) {
+  using Owner = std::shared_ptr<const void>;
+  nb::capsule base(new Owner(std::move(owner)),
+                   [](void* held) noexcept { delete static_cast<Owner*>(held); });
+  std::array<npy_intp, 3> extents{};
+  std::copy(shape.begin(), shape.end(), extents.begin());
+  nb::object array =
+      checked_reference(PyArray_SimpleNewFromData(static_cast<int>(shape.size()), extents.data(),
+                                                  NPY_DOUBLE, const_cast<double*>(values.data())));
+  if (PyArray_SetBaseObject(numpy_array(array), base.release().ptr()) != 0)
+    throw nb::python_error();
+  return array;
+}
+
+nb::object array_copy(std::span<const double> values) {
+  Array array = new_array({values.size()});
+  std::copy(values.begin(), values.end(), array.values.begin());
+  return std::move(array.object);
+}
+
+std::optional<Array> as_array(nb::handle object, std::optional<int> dimensions) {
+  if (PyArray_CheckExact(object.ptr()) == 0) return std::nullopt;
+  PyArrayObject* array = numpy_array(object);
+  if (PyArray_TYPE(array) != NPY_DOUBLE || !PyArray_ISCARRAY_RO(array) ||
+      (dimensions && PyArray_NDIM(array) != *dimensions)) {
+    return std::nullopt;
+  }
+  const auto size = static_cast<std::size_t>(PyArray_SIZE(array));
+  return Array{nb::borrow(object), {static_cast<double*>(PyArray_DATA(array)), size}};
+}
+
+Array expect_array(nb::handle object, std::optional<std::size_t> size) {
+  auto array = as_array(object);
+  if (!array) refuse_type("the values", "a contiguous array of floats", object);
+  if (size && array->values.size() != *size)
+    refuse("expected {} values, not {}", *size, array->values.size());
+  return std::move(*array);
+}
+
+void bind_front(nb::module_& module) {
+  if (_import_array() < 0) throw nb::python_error();
+  main_thread = nb::cast<unsigned long>(
+      nb::module_::import_("threading").attr("main_thread")().attr("ident"));
+  nb::register_exception_translator(translate_exception);
+  bind_rendering(module);
+  module.def("read_table_file", [](const nb::bytes& path) {
+    return to_bytes(read_file(from_bytes(path), limits::table_bytes));
+  });
+}
+
+}  // namespace episeries::python
+
+NB_MODULE(_core, module) {
+  using namespace episeries::python;
+  // Objects that are alive when the interpreter ends are no fault of the user's.
+  nb::set_leak_warnings(false);
+  module.attr("version") = EPISERIES_VERSION;
+  bind_front(module);
+  bind_model(module);
+  bind_studies(module);
+  bind_sweep(module);
+}

@@ -1,0 +1,273 @@
+"""Loading a model, and its calls. `solve` is native: see _core.pyi."""
+
+from __future__ import annotations
+
+import datetime
+import functools
+import html
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+
+from . import _arguments, _core, _design
+from ._arguments import Names, Params, Path, Time, Times, flag, names, real, whole
+from ._errors import InputError, warn
+from ._result import listed
+from ._series import Recurrence, Series
+from ._studies import Comparison
+from ._sweep import Bands, Runs, Summary
+
+if TYPE_CHECKING:
+    import pandas
+
+Columns: TypeAlias = "Mapping[str, Any] | pandas.DataFrame"
+
+USUAL_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+class Model(_core.Model):
+    """A checked and compiled model, from `load` or `parse`.
+
+    It never changes, threads may share it, and a pickle of it carries its data files. The arguments
+    of its calls mean what the command line's flags do; `params` is `--set`.
+    """
+
+    @property
+    def start(self) -> datetime.date | None:
+        """The date of t = 0, if the model has a `start` line."""
+        day = self._start()
+        return None if day is None else datetime.date(1970, 1, 1) + datetime.timedelta(day)
+
+    def save(self, path: Path) -> None:
+        """Write the model's text as a .epi file."""
+        self._save(_arguments.path_bytes(path, "path"))
+
+    def series(
+        self,
+        method: str = "dtm:10",
+        params: Params | None = None,
+        *,
+        digits: int | None = None,
+        symbolic: bool = False,
+        show: Names | None = None,
+        to: Time | None = None,
+    ) -> Series:
+        """The formula that a series method gives, as `episeries series` does.
+
+        Args:
+            method: dtm:K, vim:N, vim:N/K, vim-exp:N or pade:L/M.
+            params: As for `solve`. A float means its shortest decimal: 0.1 is 1/10.
+            digits: Decimals with this many correct digits, in place of fractions.
+            symbolic: Coefficients in terms of the parameters and initial values.
+            show: Only these states; also total(flow).
+            to: The end of the time range, for the warnings and the plot.
+        """
+        call = {
+            **self._shared(params, show, None, to, None),
+            "method": method,
+            "digits": None if digits is None else whole(digits, "digits", 1, 10_000),
+            "symbolic": flag(symbolic, "symbolic"),
+        }
+        return Series(self, call)
+
+    def recurrence(self, method: str = "dtm:10", params: Params | None = None) -> Recurrence:
+        """A series method's own equations for this model, as `episeries series --recurrence`."""
+        return Recurrence(self, {**self._shared(params, None, None, None, None), "method": method})
+
+    def compare(
+        self,
+        method: Names | None = None,
+        times: Times | None = None,
+        params: Params | None = None,
+        *,
+        reference: str | None = None,
+        certify: bool = False,
+        rtol: float = 1e-10,
+        atol: float = 0,
+        to: Time | None = None,
+        every: Time | None = None,
+        show: Names | None = None,
+        table: Path | Columns | None = None,
+        time: str | None = None,
+        dates: str | None = None,
+        decimal: str | None = None,
+    ) -> Comparison:
+        """Put methods side by side with their errors, as `episeries compare` does.
+
+        Args:
+            method: The methods to measure, such as `["dtm:4", "rk4:0.2"]`.
+            times, params, rtol, atol, to, every, show: As for `solve`.
+            reference: By default the model's `exact` lines, else auto at its tightest.
+            certify: Use a solution with proved bounds as the reference.
+            table: Published values to audit: a t column and one for each state.
+            time, dates, decimal: How to read `table`, as for `fit`.
+        """
+        call = {
+            **self._shared(params, show, times, to, every),
+            "methods": names(method, "method"),
+            "reference": reference,
+            "certify": flag(certify, "certify"),
+            "rtol": real(rtol, "rtol"),
+            "atol": real(atol, "atol"),
+            "table": None,
+        }
+        if table is not None:
+            call |= _arguments.table_arguments(table, "table", time, dates, decimal)
+        return Comparison(self, call)
+
+    @overload
+    def sweep(
+        self,
+        vary: Columns | None = ...,
+        times: Times | None = ...,
+        params: Params | None = ...,
+        *,
+        summary: Literal[True],
+        **options: Any,
+    ) -> Summary: ...
+    @overload
+    def sweep(
+        self,
+        vary: Columns | None = ...,
+        times: Times | None = ...,
+        params: Params | None = ...,
+        *,
+        bands: Literal[True],
+        **options: Any,
+    ) -> Bands: ...
+    @overload
+    def sweep(
+        self,
+        vary: Columns | None = ...,
+        times: Times | None = ...,
+        params: Params | None = ...,
+        *,
+        quantiles: Iterable[float],
+        **options: Any,
+    ) -> Bands: ...
+    @overload
+    def sweep(
+        self,
+        vary: Columns | None = ...,
+        times: Times | None = ...,
+        params: Params | None = ...,
+        **options: Any,
+    ) -> Runs: ...
+    def sweep(  # type: ignore[misc]
+        self,
+        vary: Columns | None = None,
+        times: Times | None = None,
+        params: Params | None = None,
+        *,
+        grid: bool = False,
+        sets: Path | Columns | None = None,
+        decimal: str | None = None,
+        draws: int | None = None,
+        sampling: str = "random",
+        seed: int = 1,
+        summary: bool = False,
+        bands: bool = False,
+        quantiles: Iterable[float] | None = None,
+        method: str = "auto",
+        rtol: float = 1e-10,
+        atol: float = 0,
+        to: Time | None = None,
+        every: Time | None = None,
+        show: Names | None = None,
+        threads: int | None = None,
+        executor: Any = None,
+    ) -> Runs | Summary | Bands:
+        """Run the model for many parameter values, as `episeries sweep` does.
+
+        Args:
+            vary: By name, an array with a value for each run, or a string as after `--vary`:
+                "0.2:0.5:31", "0.2,0.3,0.5" or "uniform(0.2, 0.5)". The arrays together are a list
+                of parameter sets, and each set is combined with every value of the strings. An
+                indexed name also takes an array of runs x elements.
+            times, params, method, rtol, atol, to, every, show: As for `solve`.
+            grid: Run all combinations of the arrays too, the first changing slowest.
+            sets: A file or a DataFrame with a column for each parameter and a row for each run.
+            decimal: That file's decimal mark, if it is ambiguous.
+            draws: How many times to draw from the distributions.
+            sampling: random, lhs or sobol.
+            seed: The same seed gives the same draws, whatever the threads or workers.
+            summary: Give each run's peaks and final values in place of its trajectory.
+            bands: Give quantiles across the runs at each time.
+            quantiles: Those of the bands; by default 0.05, 0.25, 0.5, 0.75 and 0.95.
+            threads: By default all cores, or one for each task of an executor.
+            executor: A `concurrent.futures` executor or a `dask.distributed.Client` to run on.
+        """
+        call = {
+            **self._shared(params, show, times, to, every),
+            "factors": _design.factors(self, vary, flag(grid, "grid"), sets, decimal),
+            "draws": None if draws is None else whole(draws, "draws", 1, 10**9),
+            "sampling": sampling,
+            "seed": whole(seed, "seed", 0, 2**62 - 1),
+            "summary": flag(summary, "summary"),
+            "method": method,
+            "rtol": real(rtol, "rtol"),
+            "atol": real(atol, "atol"),
+        }
+        threads = None if threads is None else whole(threads, "threads", 1, 1024)
+        if not flag(bands, "bands") and quantiles is None:
+            return (Summary if summary else Runs)(self, call, executor, threads)
+        if summary:
+            raise InputError("choose one of summary and bands")
+        call["quantiles"] = probabilities(USUAL_QUANTILES if quantiles is None else quantiles)
+        return Bands(self, call, executor, threads)
+
+    def _shared(
+        self, params: object, show: object, times: object, to: object, every: object
+    ) -> dict[str, Any]:
+        """The arguments that most calls have, in forms that are safe to keep and to pickle."""
+        return {
+            "params": _arguments.plain_params(self, params),
+            "show": names(show, "show"),
+            **_arguments.plain_times(self, times, to, every),
+        }
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpickled_model, self._source()
+
+    def __repr__(self) -> str:
+        return f"<episeries.Model {self.name}: {listed(self.states)}>"
+
+    def _repr_html_(self) -> str:
+        most = 10_000
+        text = self.text if len(self.text) <= most else self.text[:most] + " ..."
+        return f"<p>Model {html.escape(self.name)}</p><pre>{html.escape(text)}</pre>"
+
+
+def probabilities(quantiles: object) -> list[float]:
+    if isinstance(quantiles, str) or not isinstance(quantiles, Iterable):
+        raise _arguments.wrong_type("quantiles", "a list of numbers", quantiles)
+    values = sorted(real(value, "a quantile") for value in quantiles)
+    if not values or not all(0 <= value <= 1 for value in values):
+        raise InputError(f"quantiles needs numbers from 0 to 1, not {values}")
+    return values
+
+
+@functools.lru_cache(maxsize=4)
+def unpickled_model(*source: Any) -> Model:
+    """A worker gets the model with each task, and compiles it once."""
+    return Model(*source)
+
+
+def load(path_or_name: Path) -> Model:
+    """Read a .epi or SBML file, or take a built-in model such as "sir"."""
+    model = Model(*_core.read_model(_arguments.path_bytes(path_or_name, "path_or_name")))
+    warn(model._messages())
+    return model
+
+
+def parse(text: str) -> Model:
+    """Read a model from .epi or SBML text. Its data files are looked for in the current folder."""
+    if not isinstance(text, str):
+        raise _arguments.wrong_type("text", "a string", text)
+    model = Model(*_core.decode_model(text.encode()))
+    warn(model._messages())
+    return model
+
+
+def models() -> dict[str, str]:
+    """The names of the built-in models, each with a line about it. `load(name).text` is one."""
+    return _core.builtin_models()

@@ -1,0 +1,32 @@
+"""The results of `Model.compare`, `Model.analyze` and `Model.fit`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ._arguments import Floats
+from ._result import Study
+
+if TYPE_CHECKING:
+    from ._model import Model
+
+
+class Comparison(Study):
+    """Methods side by side. The keys of the command's JSON are `largest`, `drift` and `rows`."""
+
+    _command = "compare"
+
+    #: The output times.
+    t: Floats
+    #: The variables.
+    names: tuple[str, ...]
+    #: times x variables.
+    reference_values: Floats
+    #: For each method, times x variables.
+    values: dict[str, Floats]
+    #: The same for the absolute errors.
+    errors: dict[str, Floats]
+
+    def __init__(self, model: Model, call: dict[str, Any]) -> None:
+        super().__init__(model, call)
+        self.t, self.names, self.reference_values, self.values, self.errors = self._extra

@@ -1,0 +1,90 @@
+"""Reads a series' coefficients into SymPy.
+
+SymPy's own parser evaluates its text as Python, which takes quadratic time in a sum and fails on
+one of a few thousand terms.
+"""
+
+import re
+from collections.abc import Container
+from decimal import Decimal
+from typing import Any
+
+from ._errors import optional_module
+
+TOKEN = re.compile(r"\d+(?:\.\d*)?(?:e[-+]?\d+)?|\*\*|[-+*/(),]|[^-+*/(),\s]+")
+
+
+class Reader:
+    """Recursive descent over Python's syntax for arithmetic."""
+
+    def __init__(self, text: str, symbols: Container[str]) -> None:
+        self.sympy = optional_module("sympy")
+        self.symbols = symbols
+        self.tokens = ["", *reversed(TOKEN.findall(text))]
+
+    def take(self, *wanted: str) -> str | None:
+        return self.tokens.pop() if self.tokens[-1] in wanted else None
+
+    def sum(self) -> Any:
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            terms.append(self.product() if sign == "+" else -self.product())
+        return self.sympy.Add(*terms)
+
+    def product(self) -> Any:
+        factors = [self.power()]
+        while sign := self.take("*", "/"):
+            factors.append(self.power() if sign == "*" else 1 / self.power())
+        return self.sympy.Mul(*factors)
+
+    def power(self) -> Any:
+        if self.take("-"):
+            return -self.power()
+        base = self.atom()
+        return base ** self.power() if self.take("**") else base
+
+    def atom(self) -> Any:
+        token = self.tokens.pop()
+        if token == "(":
+            return self.arguments()[0]
+        if token.isdigit():
+            return self.sympy.Integer(int(Decimal(token)))
+        if token[0].isdigit():
+            return self.sympy.Float(token, max(15, len(Decimal(token).as_tuple().digits)))
+        if token in self.symbols:
+            return self.sympy.Symbol(token)
+        known = {"abs": "Abs", "min": "Min", "max": "Max", "ceil": "ceiling", "e": "E"}
+        if token == "log10" and self.take("("):
+            return self.sympy.log(self.arguments()[0], 10)
+        if token == "log2" and self.take("("):
+            return self.sympy.log(self.arguments()[0], 2)
+        builtin = getattr(self.sympy, known.get(token, token))
+        return builtin(*self.arguments()) if self.take("(") else builtin
+
+    def arguments(self) -> list[Any]:
+        """Up to and with the closing bracket."""
+        values = [self.sum()]
+        while self.tokens.pop() == ",":
+            values.append(self.sum())
+        return values
+
+
+def formula(parts: Any, symbols: Container[str]) -> Any:
+    """`parts` is a variable's entry in the JSON of `episeries series`."""
+    sympy = optional_module("sympy")
+    t = sympy.Symbol("t")
+
+    def polynomial(coefficients: list[str]) -> Any:
+        return sympy.Add(*(Reader(c, symbols).sum() * t**k for k, c in enumerate(coefficients)))
+
+    if isinstance(parts, dict):
+        return polynomial(parts["numerator"]) / polynomial(parts["denominator"])
+    if parts and isinstance(parts[0], dict):
+        return sympy.Add(
+            *(
+                polynomial(term["coefficients"])
+                * sympy.exp(Reader(term["rate"], symbols).sum() * t)
+                for term in parts
+            )
+        )
+    return polynomial(parts)
