@@ -32,7 +32,7 @@ test_python = $(if $(filter asan tsan,$(PRESET)),OFF,ON)
 build:
 	@scripts/install-packages.sh build
 	@$(configure) -DEPISERIES_TESTS=OFF -DEPISERIES_PYTHON=OFF >/dev/null
-	$(compile) --target episeries_cli episeries
+	$(compile) --target episeries_cli episeries_shared
 
 demo: build
 	"$(BUILD)/episeries" solve sir --every 20

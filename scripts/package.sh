@@ -14,7 +14,7 @@ auditwheel repair --wheel-dir dist "$build"/plain-wheel/*.whl
 if command -v dpkg-shlibdeps >/dev/null; then
   # The library folder depends on the prefix, so it is chosen again.
   cmake -S . -B "$build" --log-level=WARNING -DCMAKE_INSTALL_PREFIX=/usr -UCMAKE_INSTALL_LIBDIR
-  cmake --build "$build" --target episeries_cli episeries
+  cmake --build "$build" --target episeries_cli episeries_shared
   cpack --config "$build/CPackConfig.cmake" -B "$build/deb"
   mv "$build"/deb/*.deb dist/
 else
