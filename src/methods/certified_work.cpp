@@ -52,12 +52,14 @@ void WorkMeter::charge_expansion(int order, std::size_t copies) {
 
 void WorkMeter::count_step(double time, double end) {
   constexpr int steps_in_stretch = 200;
+  constexpr double cost_of_any_step = 1500;
   time_ = time;
+  spent_ += cost_of_any_step;
   if (++stretch_.steps < steps_in_stretch && spent_ - stretch_.spent < budget / 20) return;
   const double length = time - stretch_.start;
   const bool is_steady =
       length < 1.5 * stretch_.previous_length && stretch_.previous_length < 1.5 * length;
-  if (is_steady && (spent_ - stretch_.spent) * (end - time) > 3 * budget * length) {
+  if (is_steady && (spent_ - stretch_.spent) * (end - time) > 2 * budget * length) {
     fail(
         "certifying this would be past the limit on work: at {} it takes steps of {:.2g}, and "
         "would "

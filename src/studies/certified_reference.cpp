@@ -26,9 +26,11 @@ void note_reference_bounds(const Reference& reference, Messages& messages) {
   }
   // Rounding to two digits takes off at most 1/20.
   constexpr double upwards = 1.0625;
+  // The shortest decimal of a double is up to half its last bit away from it.
+  relative += DBL_EPSILON / 2;
   messages.note(
-      "each reference value is proved to within {:.2g} of its size{}, and each error to within the "
-      "same amount",
+      "each reference value is proved to within {:.2g} of its size{}; smaller errors are not "
+      "resolved",
       relative * upwards,
       absolute > 0 ? fmt::format(" plus {:.2g}", std::max(absolute, DBL_MIN) * upwards) : "");
 }

@@ -330,7 +330,7 @@ TEST(CertifiedCommand, ComparesAgainstTheProvedSolution) {
   scratch.write("m.epi", "y(0) = 1; y' = y; exact y = 0");
   const Outcome outcome = scratch.run("episeries compare m.epi --at 1 --method dtm:2 --certify");
   EXPECT_THAT(outcome.out, HasSubstr("2.5,2.718281828459045,0.218281828459045"));
-  EXPECT_THAT(outcome.err, HasSubstr("proved to within 5.7e-17"));
+  EXPECT_THAT(outcome.err, HasSubstr("proved to within 1.7e-16"));
 }
 
 }  // namespace
