@@ -25,6 +25,7 @@ set(package_folder ${CMAKE_CURRENT_BINARY_DIR}/episeries)
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
 nanobind_add_module(episeries_python NOMINSIZE NB_SUPPRESS_WARNINGS ${binding_sources})
 target_compile_options(nanobind-static PRIVATE -w)
+set_target_properties(nanobind-static PROPERTIES UNITY_BUILD OFF)
 target_include_directories(episeries_python SYSTEM PRIVATE ${numpy_headers})
 target_link_libraries(episeries_python PRIVATE episeries_core)
 set_target_properties(episeries_python PROPERTIES OUTPUT_NAME _core

@@ -11,6 +11,7 @@
 #include "model/names.hpp"
 #include "model/parameters.hpp"
 #include "report/certified_table.hpp"
+#include "report/fitted_model.hpp"
 #include "report/trajectory.hpp"
 
 namespace episeries::python {
@@ -328,7 +329,7 @@ void bind_model(nb::module_& module) {
            })
       .def("_save", [](const LoadedModel& self, const nb::bytes& path) {
         Output output = Output::file(from_bytes(path));
-        output.write(self.text().text);
+        output.write(text_to_save(self.text(), from_bytes(path)));
         output.commit();
       });
 }

@@ -1,7 +1,10 @@
 // series, compare, analyze and fit. Each takes a model and a dict of the call's arguments, and
 // returns a Rendering, its message lines, and whatever the JSON form does not hold.
 #include "model.hpp"
+#include "report/analysis_report.hpp"
 #include "report/compare_report.hpp"
+#include "report/fit_report.hpp"
+#include "report/fitted_model.hpp"
 #include "report/series_report.hpp"
 #include "studies/certified_reference.hpp"
 
@@ -146,12 +149,71 @@ nb::tuple study_compare(nb::handle model, const nb::dict& call) {
                         comparison_arrays(comparison));
 }
 
+nb::tuple study_analyze(nb::handle model, const nb::dict& call) {
+  const LoadedModel& loaded = loaded_model(model);
+  AnalysisRequest request;
+  request.set = loaded.settings(read_params(model, call["params"]));
+  request.infected = read_names(call["infected"], "infected");
+  request.disease_free = read_names(call["disease_free"], "disease_free");
+  request.new_infections = read_names(call["new_infections"], "new_infections");
+  request.sensitivity = read_names(call["sensitivity"], "sensitivity");
+  request.to = nb::cast<std::optional<std::string>>(call["to"]);
+  request.options = read_options(nb::str("auto"), call["rtol"], call["atol"]);
+  const AnalysisSetup setup = compute([&] { return set_up_analysis(loaded.text(), request); });
+  const auto analysis = std::make_shared<const Analysis>(compute([&] { return analyze(setup); }));
+
+  const auto drawn = [setup] {
+    AnalysisSetup with_curves = setup;
+    with_curves.is_drawn = true;
+    return analyze(with_curves);
+  };
+  Rendering rendering{
+      [analysis](Output& output, Format format) { write_analysis(output, format, *analysis); },
+      [drawn](bool log_scale) { return analysis_figure(drawn(), log_scale); },
+      [drawn](bool log_scale) { return analysis_page(drawn(), log_scale); }};
+  return nb::make_tuple(std::move(rendering), message_lines(analysis->messages), nb::none());
+}
+
+FitOptions fit_options_of_call(const nb::dict& call) {
+  using Text = std::optional<std::string>;
+  FitOptions options;
+  options.from = nb::cast<Text>(call["from"]);
+  options.until = nb::cast<Text>(call["until"]);
+  options.to = nb::cast<Text>(call["to"]);
+  options.starts = nb::cast<long>(call["starts"]);
+  options.seed = nb::cast<std::uint64_t>(call["seed"]);
+  options.intervals = nb::cast<bool>(call["intervals"]);
+  options.curves = true;
+  options.rtol = nb::cast<double>(call["rtol"]);
+  options.atol = nb::cast<double>(call["atol"]);
+  return options;
+}
+
+nb::tuple study_fit(nb::handle model, const nb::dict& call) {
+  const LoadedModel& loaded = loaded_model(model);
+  const Strings settings = loaded.settings(read_params(model, call["params"]));
+  const auto problem = problem_of_call(model, call);
+  const Table table = table_of_call(call["data"], call);
+  const FitOptions options = fit_options_of_call(call);
+  const auto fit = std::make_shared<const Fit>(
+      compute([&] { return fit_model(problem->model(), table, options); }));
+  const ModelText fitted =
+      compute([&] { return fitted_model_text(loaded.text(), settings, *fit); });
+  Rendering rendering{
+      [fit](Output& output, Format format) { write_fit(output, format, *fit); },
+      [fit](bool log_scale) { return fit_figure(*fit, log_scale); },
+      [fit, fitted](bool log_scale) { return fit_page(*fit, build_model(fitted), log_scale); }};
+  return nb::make_tuple(std::move(rendering), message_lines(fit->messages), model_source(fitted));
+}
+
 }  // namespace
 
 void bind_studies(nb::module_& module) {
   module.def("series", study_series);
   module.def("recurrence", study_recurrence);
   module.def("compare", study_compare);
+  module.def("fit", study_fit);
+  module.def("analyze", study_analyze);
 }
 
 }  // namespace episeries::python

@@ -12,18 +12,20 @@ from ._model import Model, load, models, parse
 from ._result import Result
 from ._run import Event, Run
 from ._series import Recurrence, Series
-from ._studies import Comparison
+from ._studies import Analysis, Comparison, Fit
 from ._sweep import Bands, Failure, Runs, Summary
 
 __version__ = _core.version
 
 __all__ = [
+    "Analysis",
     "Bands",
     "Comparison",
     "ComputationError",
     "Error",
     "Event",
     "Failure",
+    "Fit",
     "InputError",
     "Model",
     "ModelWarning",

@@ -90,7 +90,8 @@ def plain_value(value: Any, argument: str) -> float | str:
     if isinstance(value, Decimal):
         return str(value) if value.is_finite() else float("nan")
     if not isinstance(value, numbers.Rational):
-        return float(value)
+        # A float32 too means its own shortest decimal.
+        return float(str(value) if isinstance(value, np.floating) else value)
     above, below = int(value.numerator), int(value.denominator)
     if below == 1 and abs(above) <= LARGEST_EXACT:
         return float(above)

@@ -30,7 +30,9 @@ def float_array(model: Model, name: str, values: Any) -> Floats:
         what = f"a value of {name}"
         numbers = [model._time(_arguments.time_text(model, x, what), what) for x in array.flat]
         array = np.reshape(numbers, array.shape)
-    return array.astype(np.float64, copy=False)
+    array = array.astype(np.float64, copy=False)
+    # Reading np.ma imports it, so a plain array is let through first.
+    return array if type(array) is np.ndarray else np.asarray(np.ma.filled(array, np.nan))
 
 
 def named_columns(model: Model, name: str, values: Any) -> tuple[list[str], Floats]:

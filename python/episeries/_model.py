@@ -13,7 +13,7 @@ from ._arguments import Names, Params, Path, Time, Times, flag, names, real, who
 from ._errors import InputError, warn
 from ._result import listed
 from ._series import Recurrence, Series
-from ._studies import Comparison
+from ._studies import Analysis, Comparison, Fit
 from ._sweep import Bands, Runs, Summary
 
 if TYPE_CHECKING:
@@ -113,6 +113,89 @@ class Model(_core.Model):
         if table is not None:
             call |= _arguments.table_arguments(table, "table", time, dates, decimal)
         return Comparison(self, call)
+
+    def analyze(
+        self,
+        params: Params | None = None,
+        *,
+        to: Time | None = None,
+        infected: Names | None = None,
+        disease_free: Params | Names | None = None,
+        new_infections: Names | None = None,
+        sensitivity: Names | None = None,
+        rtol: float = 1e-10,
+        atol: float = 0,
+    ) -> Analysis:
+        """Find R0, conserved sums, equilibria, peaks and elasticities, as `episeries analyze` does.
+
+        Args:
+            params, rtol, atol: As for `solve`.
+            to: The end time; by default the model's.
+            infected: The infected states of R0, where they are not found by themselves.
+            disease_free: Values in the disease-free state, such as `{"S": 600, "R": 400}`.
+            new_infections: The new infections: flows, or gains such as "E=beta*S*I/N".
+            sensitivity: Give elasticities to these parameters only.
+        """
+        if isinstance(disease_free, Mapping):
+            disease_free = [
+                f"{name}={_arguments.plain_value(value, f'the disease-free {name}')}"
+                for name, value in disease_free.items()
+            ]
+        call = {
+            **self._shared(params, None, None, to, None),
+            "infected": names(infected, "infected"),
+            "disease_free": names(disease_free, "disease_free"),
+            "new_infections": names(new_infections, "new_infections"),
+            "sensitivity": names(sensitivity, "sensitivity"),
+            "rtol": real(rtol, "rtol"),
+            "atol": real(atol, "atol"),
+        }
+        return Analysis(self, call)
+
+    def fit(
+        self,
+        data: Path | Columns,
+        params: Params | None = None,
+        *,
+        from_: Time | None = None,
+        until: Time | None = None,
+        to: Time | None = None,
+        time: str | None = None,
+        dates: str | None = None,
+        decimal: str | None = None,
+        starts: int = 16,
+        seed: int = 1,
+        intervals: bool = True,
+        rtol: float = 1e-10,
+        atol: float = 0,
+    ) -> Fit:
+        """Fit the model's `estimate` lines to case data, as `episeries fit` does.
+
+        Args:
+            data: A path, a DataFrame or a dict of arrays, with a time column and the columns of
+                the model's `observe` lines. NaN and None are missing values.
+            params, rtol, atol: As for `solve`.
+            from_, until: Fit only the rows between these times or dates.
+            to: Forecast to this time or date.
+            time: The time column, if it is not found by itself.
+            dates: How to read 03/04/2020: dmy, mdy or ymd.
+            decimal: The data's decimal mark, "." or ",".
+            starts: How many starting points to search from.
+            seed: Chooses the starting points after the first.
+            intervals: Find the 95% profile-likelihood intervals.
+        """
+        ends = {"from": from_, "until": until}
+        call = {
+            **self._shared(params, None, None, to, None),
+            **_arguments.table_arguments(data, "data", time, dates, decimal),
+            **{k: v if v is None else _arguments.time_text(self, v, k) for k, v in ends.items()},
+            "starts": whole(starts, "starts", 1, 10_000),
+            "seed": whole(seed, "seed", 0, 2**63 - 1),
+            "intervals": flag(intervals, "intervals"),
+            "rtol": real(rtol, "rtol"),
+            "atol": real(atol, "atol"),
+        }
+        return Fit(self, call)
 
     @overload
     def sweep(

@@ -68,7 +68,7 @@ def draw_panel(ax: Any, panel: dict[str, Any], labels: list[str]) -> None:
     for curve in diverging:
         draw_curve(ax, panel, curve, labels)
     if y["log"] and y["most_decades"] is not None:
-        low = max(low, high / 10 ** y["most_decades"])
+        low = max(low, ax.dataLim.y1 / 10 ** y["most_decades"])
     if diverging or any(y[end] is not None for end in ("low", "high", "most_decades")):
         ax.set_ylim(low if y["low"] is None else y["low"], high if y["high"] is None else y["high"])
     if x["low"] is not None or x["high"] is not None:

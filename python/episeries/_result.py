@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import csv
 import html
 import io
 import json
@@ -80,11 +81,9 @@ class Result:
 
     def to_pandas(self) -> pandas.DataFrame:
         """A DataFrame with the columns of the command's CSV."""
-        frame: pandas.DataFrame = optional_module("pandas").read_csv(
-            io.StringIO(self.to_text("csv")),
-            float_precision="round_trip",
-            keep_default_na=False,
-            na_values=["", "nan"],
+        headers, *rows = csv.reader(io.StringIO(self.to_text("csv")))
+        frame: pandas.DataFrame = optional_module("pandas").DataFrame(
+            {header: read_column([row[i] for row in rows]) for i, header in enumerate(headers)}
         )
         return frame
 
@@ -95,6 +94,13 @@ class Result:
 
     def _messages_html(self) -> str:
         return "".join(f"<pre>{html.escape(line)}</pre>" for line in self.messages)
+
+
+def read_column(cells: list[str]) -> list[str] | list[float]:
+    try:
+        return [float(cell or "nan") for cell in cells]
+    except ValueError:
+        return cells
 
 
 def checked_format(format: object) -> str:
@@ -206,9 +212,7 @@ class Study(Result):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        return (
-            getattr(self._fields, name) if name not in dir(dict) else super().__getattribute__(name)
-        )
+        return self._fields.__getattr__(name)
 
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *self._fields})

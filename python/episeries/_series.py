@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import KeysView
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -77,8 +78,8 @@ class Series(Equations):
             return self._fields[key]
         return self.coefficients[self.names[column_index(self.names, key)]]
 
-    def __contains__(self, key: object) -> bool:
-        return key in self.names or key in self._fields
+    def keys(self) -> KeysView[str]:
+        return self.coefficients.keys()
 
     def to_sympy(self) -> dict[str, Any]:
         """Each variable's formula as a SymPy expression in `Symbol("t")`."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ._arguments import Floats
@@ -30,3 +31,24 @@ class Comparison(Study):
     def __init__(self, model: Model, call: dict[str, Any]) -> None:
         super().__init__(model, call)
         self.t, self.names, self.reference_values, self.values, self.errors = self._extra
+
+
+class Analysis(Study):
+    """The keys of the command's JSON are `R0`, `conserved`, `equilibria`, `peaks`, `final`,
+    `sensitivities` and more: `analysis.R0`, `analysis.peaks["I"].time`.
+    """
+
+    _command = "analyze"
+
+
+class Fit(Study):
+    """The keys of the command's JSON are `estimates`, `R0`, `log_likelihood`, `AIC`, `converged`
+    and, with `to`, `forecast`: `fit.estimates["beta"].value`, `.lower` and `.upper`.
+    """
+
+    _command = "fit"
+
+    @cached_property
+    def fitted_model(self) -> Model:
+        """The model with the estimates in its text. Its `save` is the command's `--save`."""
+        return type(self.model)(*self._extra)

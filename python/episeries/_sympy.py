@@ -12,6 +12,7 @@ from typing import Any
 from ._errors import optional_module
 
 TOKEN = re.compile(r"\d+(?:\.\d*)?(?:e[-+]?\d+)?|\*\*|[-+*/(),]|[^-+*/(),\s]+")
+SYMPY_NAMES = {"abs": "Abs", "min": "Min", "max": "Max", "ceil": "ceiling", "e": "E"}
 
 
 class Reader:
@@ -53,12 +54,9 @@ class Reader:
             return self.sympy.Float(token, max(15, len(Decimal(token).as_tuple().digits)))
         if token in self.symbols:
             return self.sympy.Symbol(token)
-        known = {"abs": "Abs", "min": "Min", "max": "Max", "ceil": "ceiling", "e": "E"}
-        if token == "log10" and self.take("("):
-            return self.sympy.log(self.arguments()[0], 10)
-        if token == "log2" and self.take("("):
-            return self.sympy.log(self.arguments()[0], 2)
-        builtin = getattr(self.sympy, known.get(token, token))
+        if token == "logistic" and self.take("("):
+            return 1 / (1 + self.sympy.exp(-self.arguments()[0]))
+        builtin = getattr(self.sympy, SYMPY_NAMES.get(token, token))
         return builtin(*self.arguments()) if self.take("(") else builtin
 
     def arguments(self) -> list[Any]:

@@ -254,6 +254,13 @@ def test_a_pickle_carries_the_data_files() -> None:
     assert_allclose(model.solve([1], {"k": "2"})["x"], [[6, 8]])
 
 
+def test_sbml_is_loaded_and_converted() -> None:
+    path = Path(__file__).with_name("published.xml")
+    for model in (episeries.load(path), episeries.parse(path.read_text())):
+        assert_allclose(model.solve(TIMES)["Infected"], 1000 / (1 + 999 * np.exp(-0.3 * TIMES)))
+    assert episeries.load(path).text == command("convert", str(path)).stdout
+
+
 def test_threads_share_a_model() -> None:
     def final(k: int) -> float:
         # More variants than a model keeps.

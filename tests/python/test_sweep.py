@@ -151,6 +151,7 @@ def test_dask_loses_nothing_with_a_worker(tmp_path: Path, monkeypatch: pytest.Mo
         before = set(client.run(os.getpid).values())
         client.register_plugin(DiesMidRun(grave))
         runs = SIR.sweep(**{**DRAWN, "draws": 500}, executor=client)
+        client.wait_for_workers(2, timeout=120)
         after = set(client.run(os.getpid).values())
     assert len(before) == 2
     assert before - after == {int(grave.read_text())}
