@@ -252,9 +252,24 @@ void Regime::fire(std::uint32_t event) {
       values_.set(node.index(), values_.finite(value));
     }
   }
+  release_switches_on(line);
   evaluate(false);
   slide_sensitivities(shift, -1);
   notice_conditions(shift);
+}
+
+/// `when x < 0: x = 0` changes no bit, yet it makes its condition false again.
+void Regime::release_switches_on(const Event& event) {
+  std::vector<bool> is_assigned(states_.size());
+  for (const Assignment& assignment : event.assignments) {
+    if (graph_[assignment.target].op == Op::state)
+      is_assigned[graph_[assignment.target].index()] = true;
+  }
+  for (std::size_t i = 0; i < switches_.size(); ++i) {
+    const Guard& guard = plan_.tape.guards[i];
+    const auto term = guard.is_clock() ? std::nullopt : single_state_term(plan_.tape, guard.row);
+    if (term && is_assigned[term->row]) switches_[i].is_live = false;
+  }
 }
 
 void Regime::count_discontinuity(Span span) {

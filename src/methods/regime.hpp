@@ -71,6 +71,7 @@ class Regime {
   void snap(const Crossing& crossing);
   void cross(std::span<const Crossing> crossings);
   void fire(std::uint32_t event);
+  void release_switches_on(const Event& event);
   [[nodiscard]] bool is_due(double time) const { return time <= time_ * (1 + same_time); }
   [[nodiscard]] double clock_time(std::size_t guard) const;
   [[nodiscard]] double event_time(std::size_t event) const;

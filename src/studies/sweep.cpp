@@ -186,7 +186,9 @@ Messages run_sweep(const Problem& problem, const SweepDesign& design, SweepReque
     refuse("the sweep has only {} runs", design.runs());
   }
   request.job.varied = design.parameters();
-  return SweepRunner(problem, design, request).run(sink);
+  Messages messages = design.messages();
+  messages.add(SweepRunner(problem, design, request).run(sink));
+  return messages;
 }
 
 void SweepTally::add(std::span<const MemberReport> reports) {

@@ -21,6 +21,30 @@ std::size_t checked_run_count(std::size_t so_far, std::size_t factor) {
   return so_far * factor;
 }
 
+/// The one parameter whose name differs from `header` only in case, else `header` itself.
+std::string as_the_model_spells(const Model& model, const std::string& header) {
+  std::vector<std::string> matches;
+  for (const Parameter& parameter : model.parameters) {
+    if (parameter.name.size() == header.size() && lower_case(parameter.name) == lower_case(header))
+      matches.push_back(parameter.name);
+  }
+  const auto is_header = [&](const Variable& variable) { return variable.name == header; };
+  return matches.size() == 1 &&
+                 std::none_of(model.variables.begin(), model.variables.end(), is_header)
+             ? matches[0]
+             : header;
+}
+
+bool holds_a_number(const Table& table, std::size_t column) {
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const std::string_view cell = table.cell(row, column);
+    if (!cell.empty() && cell.find_first_not_of("0123456789.,+-eE ") == std::string_view::npos &&
+        cell != "e" && cell != "E")
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 void SweepDesign::add_column(const std::string& name, std::span<const std::uint32_t> parameters) {
@@ -112,17 +136,20 @@ void SweepDesign::add_sets(const Table& table) {
   std::vector<std::string> names;
   std::vector<std::vector<std::optional<double>>> columns;
   for (std::size_t column = 0; column < table.columns(); ++column) {
-    const std::string& header = table.headers()[column];
-    const auto is_header = [&](const Parameter& parameter) { return parameter.name == header; };
-    const bool is_known =
-        std::any_of(model_->parameters.begin(), model_->parameters.end(), is_header);
-    if (table.is_row_numbers(column) || (header == "run" && !is_known)) continue;
-    names.push_back(header);
+    const std::string header = as_the_model_spells(*model_, table.headers()[column]);
+    if (table.is_row_numbers(column)) continue;
     try {
       find_parameters(*model_, header);
     } catch (const InputError& error) {
-      refuse("{}, {}: {}", table.name(), table.describe_column(column), error.what());
+      if (lower_case(header) == "run") continue;
+      // A column of numbers may be a misspelt parameter; one of words can only be a label.
+      if (holds_a_number(table, column))
+        refuse("{}, {}: {}", table.name(), table.describe_column(column), error.what());
+      messages_.note("{}: {} is not a parameter, and is left out", table.name(),
+                     table.describe_column(column));
+      continue;
     }
+    names.push_back(header);
     columns.push_back(table.numbers(column));
   }
   std::vector<double> rows;

@@ -40,6 +40,8 @@ class SweepDesign {
   [[nodiscard]] const std::vector<std::uint32_t>& parameters() const { return parameters_; }
   [[nodiscard]] const std::vector<std::size_t>& sources() const { return sources_; }
 
+  [[nodiscard]] const Messages& messages() const { return messages_; }
+
   /// "run 7 (beta = 0.3, gamma = 0.1)", counting from 1.
   [[nodiscard]] std::string describe(std::size_t run) const;
 
@@ -65,6 +67,7 @@ class SweepDesign {
   void add_distribution(const std::string& name, const std::string& call);
 
   const Model* model_;
+  Messages messages_;
   std::vector<std::string> names_;
   std::vector<std::uint32_t> parameters_;
   std::vector<std::size_t> sources_;

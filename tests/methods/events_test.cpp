@@ -140,6 +140,7 @@ TEST_P(Switching, EndlessChatteringIsReported) {
   EXPECT_THAT(failure("x(0) = 0; x' = 0; when x < 1: x = 2; when x > 1: x = 0"),
               HasSubstr("chatters"));
   EXPECT_THAT(failure("x(0) = 0; x' = 0.5 - floor(x)"), HasSubstr("chatters"));
+  EXPECT_THAT(failure("x(0) = 1; x' = -1; when x < 0: x = 0"), HasSubstr("chatters"));
   EXPECT_THAT(failure("x(0) = 0; x' = 0; every 0: x = 1"), HasSubstr("must be positive"));
   EXPECT_THAT(failure("x(0) = 0; x' = 0; every 1e-9: x = 1"), HasSubstr("limit"));
 }

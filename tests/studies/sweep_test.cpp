@@ -185,7 +185,7 @@ TEST(Sweep, BandsAreTheQuantilesOfAMonotoneModel) {
 TEST(SweepCommand, ReportsAFailedRunWithItsParametersAndCause) {
   Scratch folder;
   folder.write("m.epi", "N = 1; x(0) = 0; x' = 1/N");
-  folder.write("sets.csv", "N;x(0)\n0,5;1\n0;2\n");
+  folder.write("sets.csv", "n;Scenario;x(0)\n0,5;mild;1\n0;empty;2\n");
   const Outcome run = folder.run(
       "episeries sweep m.epi --sets sets.csv --at 2 --failures f.csv --plot p.svg --report r.html");
   EXPECT_EQ(run.status, 0);
