@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Runs the benchmarks on the build in $BUILD. docs/performance.md explains them.
+set -uo pipefail
+cd "$(dirname "$0")/.." || exit 1
+build=${BUILD:-build}
+python=${PYTHON:-.venv/bin/python}
+export PYTHONPATH="$build/python" OPENBLAS_NUM_THREADS=1
+
+status=0
+run() {
+  printf '\n== %s\n' "$1"
+  "${@:2}" || status=1
+}
+run "Against Boost.odeint and CVODE, from C++" "$build/bench/compiled_peers"
+run "Against heyoka and the rest, from Python" "$python" bench/against_heyoka.py "$build"
+run "Whole processes" "$python" bench/processes.py "$build/episeries"
+run "Exact series against SymPy" "$python" bench/series_bench.py "$build/episeries"
+run "Certified digits" "$python" bench/certify_bench.py "$build/episeries"
+run "A fit against SciPy" "$python" bench/fit_bench.py "$build/episeries"
+exit "$status"
