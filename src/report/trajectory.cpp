@@ -1,8 +1,12 @@
 #include "report/trajectory.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/calendar.hpp"
+#include "methods/formula.hpp"
+#include "methods/radius.hpp"
+#include "report/compare_report.hpp"
 #include "report/model_page.hpp"
 #include "report/page.hpp"
 
@@ -31,6 +35,14 @@ std::pair<std::string, std::string> panel_and_label(const std::string& name) {
     return {"derivative by " + name.substr(by + 2), name.substr(1, by - 1)};
   }
   return {name.substr(0, open) + name.substr(close + 1), name.substr(open + 1, close - open - 1)};
+}
+
+double radius_of_method(const Model& model, const Method& method) {
+  using enum Method::Kind;
+  double least = HUGE_VAL;
+  if (method.kind != dtm && method.kind != vim && method.kind != vim_exp) return least;
+  for (const double radius : convergence_radii(start_for(model, method))) least = std::min(least, radius);
+  return least;
 }
 
 }  // namespace
@@ -66,8 +78,7 @@ void TrajectoryWriter::write(std::span<const double> times, std::span<const doub
   }
 }
 
-TrajectoryPicture::TrajectoryPicture(const Model& model, std::size_t row_count)
-    : model_(model), row_count_(row_count) {
+TrajectoryPicture::TrajectoryPicture(const Model& model, std::size_t row_count, const Method& method) : model_(model), row_count_(row_count), radius_(radius_of_method(model, method)) {
   std::vector<std::size_t> line_counts;
   for (std::size_t column = 0; column < model.columns.size(); ++column) {
     const std::string title = panel_and_label(model.columns[column].name).first;
@@ -109,6 +120,7 @@ Figure TrajectoryPicture::figure(bool log_scale) const {
   for (Panel& panel : figure.panels) {
     if (panel.curves.size() == 1 && panel.y.label == "value") panel.y.label = panel.curves[0].label;
   }
+  if (std::isfinite(radius_)) keep_divergence_out_of_range(figure, radius_);
   if (lines_.size() < model_.columns.size()) {
     figure.panels[0].title =
         fmt::format("{} of {} columns are drawn", lines_.size(), model_.columns.size());

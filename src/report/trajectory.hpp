@@ -32,7 +32,7 @@ class TrajectoryWriter {
 
 class TrajectoryPicture {
  public:
-  TrajectoryPicture(const Model& model, std::size_t row_count);
+  TrajectoryPicture(const Model& model, std::size_t row_count, const Method& method = {});
 
   void add(std::span<const double> times, std::span<const double> rows);
 
@@ -45,6 +45,8 @@ class TrajectoryPicture {
   const Model& model_;
   std::size_t row_count_;
   std::size_t rows_seen_ = 0;
+  /// Past this time a series diverges.
+  double radius_;
   /// The columns that are drawn, with their panels.
   struct Line {
     std::size_t column;
