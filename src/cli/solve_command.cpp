@@ -83,7 +83,7 @@ void run_solve(const Arguments& arguments) {
 
   std::optional<TrajectoryPicture> picture;
   if (destinations.plot() != nullptr || destinations.report() != nullptr)
-    picture.emplace(model, times.size());
+    picture.emplace(model, times.size(), options.method);
   const RowSink draw = [&](auto moments, auto rows) {
     if (picture) picture->add(moments, rows);
   };
