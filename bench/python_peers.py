@@ -41,7 +41,7 @@ class Solver:
     at: Callable[[float], Run]
 
 
-def looped(call: Callable[[], Any]) -> Callable[[int], float]:
+def looped(call: Callable[[], object]) -> Callable[[int], float]:
     def seconds(repeats: int) -> float:
         begin = time.perf_counter()
         for _ in range(repeats):
@@ -97,7 +97,7 @@ def episeries_solver(workload: str) -> Solver:
     model = episeries.load(str(WORKLOADS / f"{workload}.epi"))
 
     def at(tolerance: float) -> Run:
-        def call() -> Any:
+        def call() -> Array:
             return model.solve(DAYS, rtol=tolerance).values
 
         return Run(call(), looped(call))
@@ -119,7 +119,7 @@ def scipy_solver(groups: int) -> Solver:
         return np.concatenate([-infection, infection - e / 4, e / 4 - i / 5, i / 5])
 
     def at(tolerance: float) -> Run:
-        def call() -> Any:
+        def call() -> Array:
             rates = one_group if groups == 1 else many_groups
             return odeint(rates, initial, DAYS, rtol=tolerance, atol=tolerance)
 
@@ -129,7 +129,7 @@ def scipy_solver(groups: int) -> Solver:
     return Solver("SciPy", "odeint", at)
 
 
-def heyoka_system(groups: int, beta: Any = 0.5) -> list[tuple[Any, Any]]:
+def heyoka_system(groups: int, beta: object = 0.5) -> list[tuple[Any, Any]]:
     weights, _ = mixing(groups)
     s, e, i, r = ([heyoka.expression(f"{name}{g}") for g in range(groups)] for name in "SEIR")
     forces = [
@@ -153,7 +153,7 @@ def heyoka_solver(groups: int, mode: str) -> Solver:
         integrator = heyoka.taylor_adaptive(system, initial, tol=tolerance, **HEYOKA_MODES[mode])
         state = integrator.state
 
-        def call() -> Any:
+        def call() -> Array:
             integrator.time = 0.0
             state[:] = initial
             return integrator.propagate_grid(DAYS)[-1]
@@ -167,7 +167,7 @@ def episeries_ensemble(betas: Array, threads: int = 1) -> Solver:
     model = episeries.load(str(WORKLOADS / "seir.epi"))
 
     def at(tolerance: float) -> Run:
-        def call() -> Any:
+        def call() -> Array:
             return model.sweep({"beta": betas}, DAYS[-1:], rtol=tolerance, threads=threads).values
 
         return Run(call()[:, 0], looped(call))

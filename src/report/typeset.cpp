@@ -48,7 +48,7 @@ class Typesetter {
     std::string text;
     std::size_t width;
   };
-  void split(const Notation& notation, std::string lead, std::vector<Piece>& pieces) const {
+  void split(const Notation& notation, const std::string& lead, std::vector<Piece>& pieces) const {
     check_interrupt();
     const std::vector<Notation>& parts = notation.parts;
     if (printed_width(notation) < longest_unbroken) {
