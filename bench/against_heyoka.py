@@ -8,12 +8,11 @@ import statistics
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import episeries
 import heyoka
 import numpy as np
 import python_peers as peers
 from python_peers import Array, Run, Solver
-
-import episeries
 
 TARGETS = (1e-6, 1e-10)
 TOLERANCES = [10 ** (-quarters / 4) for quarters in range(8, 61)]
@@ -49,7 +48,9 @@ def report(title: str, entries: list[tuple[Solver, float, Run]], members: int = 
     seconds = interleaved([run.seconds for _, _, run in entries])
     print(title)
     shown = set()
-    for time, (solver, tolerance, _) in sorted(zip(seconds, entries, strict=True), key=lambda x: x[0]):
+    for time, (solver, tolerance, _) in sorted(
+        zip(seconds, entries, strict=True), key=lambda x: x[0]
+    ):
         if solver.library not in shown:
             shown.add(solver.library)
             print(
@@ -101,7 +102,10 @@ def ensemble(compiled: peers.CompiledPeers) -> None:
         choices = [(width, mode) for width in (4, 8, 16, 32) for mode in ("default", "fast-math")]
         trials = [peers.heyoka_ensemble(betas[:3200], *choice).at(theirs) for choice in choices]
         best = choices[int(np.argmin(interleaved([run.seconds for run in trials])))]
-        pairs = (peers.episeries_ensemble(betas), ours), (peers.heyoka_ensemble(betas, *best), theirs)
+        pairs = (
+            (peers.episeries_ensemble(betas), ours),
+            (peers.heyoka_ensemble(betas, *best), theirs),
+        )
         entries = [(solver, tolerance, solver.at(tolerance)) for solver, tolerance in pairs]
         report(f"ensemble at {target}, per member", entries, len(betas))
         two = peers.episeries_ensemble(betas, threads=2).at(ours)
@@ -161,7 +165,9 @@ def work_precision(compiled: peers.CompiledPeers, path: Path) -> None:
             runs = [solver.at(tolerance) for solver in solvers]
             times = interleaved([run.seconds for run in runs])
             for solver, run, time in zip(solvers, runs, times, strict=True):
-                points.setdefault(solver.library, []).append((time, error_of(run.result, reference)))
+                points.setdefault(solver.library, []).append(
+                    (time, error_of(run.result, reference))
+                )
         for (library, pairs), colour, marker in zip(points.items(), colours, "osD^v", strict=True):
             front: list[tuple[float, float]] = []
             for time, error in sorted(pairs):

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import episeries
 import heyoka
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import odeint
-
-import episeries
 
 Array = NDArray[np.float64]
 DAYS = np.arange(366.0)

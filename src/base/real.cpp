@@ -141,7 +141,8 @@ void Real::add_product(const Real& a, const Real& b) {
   become_ball();
   const Ball rounded_a = a.is_exact() ? a.ball() : Ball();
   const Ball rounded_b = b.is_exact() ? b.ball() : Ball();
-  arb_addmul(ball_.raw(), (a.is_exact() ? rounded_a : a.ball_).raw(), (b.is_exact() ? rounded_b : b.ball_).raw(), WorkingPrecision::bits());
+  arb_addmul(ball_.raw(), (a.is_exact() ? rounded_a : a.ball_).raw(),
+             (b.is_exact() ? rounded_b : b.ball_).raw(), WorkingPrecision::bits());
   if (ball_.is_zero()) form_ = Form::reduced;
 }
 

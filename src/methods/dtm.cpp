@@ -5,7 +5,6 @@
 namespace episeries {
 namespace {
 
-
 constexpr double most_extra_root_degrees = 200;
 
 }  // namespace

@@ -83,8 +83,10 @@ std::vector<double> radii_from_balls(const SeriesStart& start, int degree) {
 
 std::vector<double> convergence_radii(const SeriesStart& start) {
   const int degree = affordable_degree(start.tape);
-  if (start.tape.rows() * degree > most_series_coefficients) return std::vector<double>(start.tape.states, NAN);
-  return with_rising_precision({.bits = 64 + 2L * degree}, [&] { return radii_from_balls(start, degree); });
+  if (start.tape.rows() * degree > most_series_coefficients)
+    return std::vector<double>(start.tape.states, NAN);
+  return with_rising_precision({.bits = 64 + 2L * degree},
+                               [&] { return radii_from_balls(start, degree); });
 }
 
 }  // namespace episeries

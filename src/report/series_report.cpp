@@ -124,8 +124,9 @@ std::string describe_radii(const SeriesResult& series) {
     items.push_back(fmt::format("{} for {}", radius_text(entry.radius), entry.name));
     least = std::min(least, entry.radius);
   }
-  const bool is_shared = std::all_of(series.entries.begin(), series.entries.end(),
-                                     [&](const auto& entry) { return entry.radius <= least * same_radius; });
+  const bool is_shared =
+      std::all_of(series.entries.begin(), series.entries.end(),
+                  [&](const auto& entry) { return entry.radius <= least * same_radius; });
   return fmt::format("the radius of convergence of the Taylor series{} is {}",
                      series.is_symbolic ? ", at the model's values," : "",
                      is_shared ? radius_text(least) : listed(items));

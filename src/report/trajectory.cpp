@@ -41,7 +41,8 @@ double radius_of_method(const Model& model, const Method& method) {
   using enum Method::Kind;
   double least = HUGE_VAL;
   if (method.kind != dtm && method.kind != vim && method.kind != vim_exp) return least;
-  for (const double radius : convergence_radii(start_for(model, method))) least = std::min(least, radius);
+  for (const double radius : convergence_radii(start_for(model, method)))
+    least = std::min(least, radius);
   return least;
 }
 
@@ -78,7 +79,9 @@ void TrajectoryWriter::write(std::span<const double> times, std::span<const doub
   }
 }
 
-TrajectoryPicture::TrajectoryPicture(const Model& model, std::size_t row_count, const Method& method) : model_(model), row_count_(row_count), radius_(radius_of_method(model, method)) {
+TrajectoryPicture::TrajectoryPicture(const Model& model, std::size_t row_count,
+                                     const Method& method)
+    : model_(model), row_count_(row_count), radius_(radius_of_method(model, method)) {
   std::vector<std::size_t> line_counts;
   for (std::size_t column = 0; column < model.columns.size(); ++column) {
     const std::string title = panel_and_label(model.columns[column].name).first;

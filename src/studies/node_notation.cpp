@@ -21,7 +21,12 @@ Notation number_notation(const Real& value) {
 }
 
 NodeWriter::NodeWriter(const Model& model, const Graph& graph, Origin<Real>& origin,
-                       Variable variable, std::vector<bool> held) : model_(model), graph_(graph), origin_(origin), variable_(std::move(variable)), held_(std::move(held)) {
+                       Variable variable, std::vector<bool> held)
+    : model_(model),
+      graph_(graph),
+      origin_(origin),
+      variable_(std::move(variable)),
+      held_(std::move(held)) {
   for (const Quantity& quantity : model.derived) {
     if (graph[quantity.node].op > Op::parameter) derived_.emplace(quantity.node, &quantity.name);
   }
@@ -65,9 +70,10 @@ Notation NodeWriter::operation(NodeId id, int depth) {
     case Op::pi: return notation::name("pi");
     case Op::time: return variable_(id, "t");
     case Op::state: {
- const std::string& name = model_.states[node.index()].name;
- return is_in_held_sum_ ? notation::apply(notation::name(name), notation::number(0)) : variable_(id, name);
-}
+      const std::string& name = model_.states[node.index()].name;
+      return is_in_held_sum_ ? notation::apply(notation::name(name), notation::number(0))
+                             : variable_(id, name);
+    }
     case Op::parameter: {
       const Parameter& parameter = model_.parameters[node.index()];
       if (!parameter.is_initial) return notation::name(parameter.name);

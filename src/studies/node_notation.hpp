@@ -19,7 +19,8 @@ class NodeWriter {
   using Variable = std::function<Notation(NodeId id, const std::string& name)>;
 
   /// The sums that `held` marks are written in terms of the initial values.
-  NodeWriter(const Model& model, const Graph& graph, Origin<Real>& origin, Variable variable, std::vector<bool> held = {});
+  NodeWriter(const Model& model, const Graph& graph, Origin<Real>& origin, Variable variable,
+             std::vector<bool> held = {});
 
   /// Throws TooMuchEffort once all that was written is too long or deep to read.
   Notation write(NodeId id) { return write(id, 0); }

@@ -28,8 +28,9 @@ class FunctionalWriter {
                   return id < known ? std::optional(origin_(id)) : std::nullopt;
                 }),
         held_(start.holds_sums ? find_conserved_sums(model_) : std::vector<bool>()),
-        writer_(model_, graph_, origin,
-                [&](NodeId id, const std::string& name) { return variable(id, name); }, held_),
+        writer_(
+            model_, graph_, origin,
+            [&](NodeId id, const std::string& name) { return variable(id, name); }, held_),
         n_(notation::name(names_.take({"n", "k", "j"}))),
         w_(notation::name(names_.take({"w", "tau", "u"}))),
         multiplier_(names_.take({"lambda", "Lambda", "L"})) {}
