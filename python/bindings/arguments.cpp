@@ -28,6 +28,32 @@ bool is_dict_of_numbers(nb::handle params) {
   return true;
 }
 
+/// A list, tuple or range of plain numbers.
+std::optional<Array> copy_number_list(nb::handle given) {
+  PyObject* object = given.ptr();
+  if (PyRange_Check(object)) {
+    const auto start = plain_number(given.attr("start"));
+    const auto step = plain_number(given.attr("step"));
+    if (!start || !step) return std::nullopt;
+    const std::size_t size = nb::len(given);
+    check_result_size(size, 1);
+    Array array = new_array({size});
+    for (std::size_t i = 0; i < size; ++i)
+      array.values[i] = *start + static_cast<double>(i) * *step;
+    return array;
+  }
+  if (!PyList_CheckExact(object) && !PyTuple_CheckExact(object)) return std::nullopt;
+  Array array = new_array({nb::len(given)});
+  PyObject** items = PySequence_Fast_ITEMS(object);
+  for (double& value : array.values) {
+    PyObject* item = *items++;
+    if (!PyFloat_CheckExact(item) && !PyLong_CheckExact(item)) return std::nullopt;
+    value = PyFloat_CheckExact(item) ? PyFloat_AS_DOUBLE(item) : PyLong_AsDouble(item);
+    if (value == -1 && PyErr_Occurred() != nullptr) throw nb::python_error();
+  }
+  return array;
+}
+
 double read_tolerance(nb::handle value, const char* argument) {
   if (const auto number = plain_number(value)) return *number;
   return nb::cast<double>(package_module("_arguments").attr("real")(value, argument));
@@ -170,16 +196,15 @@ GivenTimes::GivenTimes(nb::handle model, nb::handle times, nb::handle to, nb::ha
   if (times.is_none()) return;
   if (request.to || request.every)
     refuse("times lists the output times, so it cannot go with to or every");
-  list = as_array(times, 1);
+  list = copy_real_vector(times);
+  if (!list) list = copy_number_list(times);
   if (!list) list = expect_array(package_module("_arguments").attr("time_array")(model, times));
 }
 
 Array GivenTimes::resolve(const Model& variant, Messages& messages) const {
   if (list) {
     check_result_size(list->values.size(), variant.columns.size());
-    Array copy = new_array({list->values.size()});
-    std::copy(list->values.begin(), list->values.end(), copy.values.begin());
-    return copy;
+    return *list;
   }
   const Times times = output_times(variant, request, messages);
   check_result_size(times.size(), variant.columns.size());

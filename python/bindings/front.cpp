@@ -55,6 +55,15 @@ PyArrayObject* numpy_array(nb::handle object) {
   return reinterpret_cast<PyArrayObject*>(object.ptr());
 }
 
+/// Nothing unless it is an array of doubles in C order.
+std::optional<Array> as_array(nb::handle object) {
+  if (PyArray_CheckExact(object.ptr()) == 0) return std::nullopt;
+  PyArrayObject* array = numpy_array(object);
+  if (PyArray_TYPE(array) != NPY_DOUBLE || !PyArray_ISCARRAY_RO(array)) return std::nullopt;
+  const auto size = static_cast<std::size_t>(PyArray_SIZE(array));
+  return Array{nb::borrow(object), {static_cast<double*>(PyArray_DATA(array)), size}};
+}
+
 nb::dict axis_fields(const PlotAxis& axis) {
   nb::dict fields;
   fields["label"] = to_str(axis.label);
@@ -210,15 +219,13 @@ nb::object array_copy(std::span<const double> values) {
   return std::move(array.object);
 }
 
-std::optional<Array> as_array(nb::handle object, std::optional<int> dimensions) {
+std::optional<Array> copy_real_vector(nb::handle object) {
   if (PyArray_CheckExact(object.ptr()) == 0) return std::nullopt;
   PyArrayObject* array = numpy_array(object);
-  if (PyArray_TYPE(array) != NPY_DOUBLE || !PyArray_ISCARRAY_RO(array) ||
-      (dimensions && PyArray_NDIM(array) != *dimensions)) {
+  if (PyArray_NDIM(array) != 1 || !(PyArray_ISINTEGER(array) || PyArray_ISFLOAT(array)))
     return std::nullopt;
-  }
-  const auto size = static_cast<std::size_t>(PyArray_SIZE(array));
-  return Array{nb::borrow(object), {static_cast<double*>(PyArray_DATA(array)), size}};
+  if (const auto doubles = as_array(object)) return as_array(array_copy(doubles->values));
+  return as_array(checked_reference(PyArray_Cast(array, NPY_DOUBLE)));
 }
 
 Array expect_array(nb::handle object, std::optional<std::size_t> size) {

@@ -68,8 +68,8 @@ Array new_array(std::initializer_list<std::size_t> shape);
 nb::object array_view(std::span<const double> values, std::initializer_list<std::size_t> shape,
                       std::shared_ptr<const void> owner);
 nb::object array_copy(std::span<const double> values);
-/// Nothing unless it is such an array already, of that many dimensions if they are given.
-std::optional<Array> as_array(nb::handle object, std::optional<int> dimensions = {});
+/// A copy of a one-dimensional array of integers or floats. Nothing for anything else.
+std::optional<Array> copy_real_vector(nb::handle object);
 /// Refuses any other object, and an array that does not hold `size` values.
 Array expect_array(nb::handle object, std::optional<std::size_t> size = {});
 

@@ -66,7 +66,7 @@ SolveOptions read_options(nb::handle method, nb::handle rtol, nb::handle atol);
 struct GivenTimes {
   GivenTimes(nb::handle model, nb::handle times, nb::handle to, nb::handle every);
 
-  /// A new array. `variant` supplies what was left out.
+  /// Never the user's own array, which they may change. `variant` supplies what was left out.
   [[nodiscard]] Array resolve(const Model& variant, Messages& messages) const;
   /// Whether that takes the values of parameters, as `time 0 to T` does.
   [[nodiscard]] bool need_parameters(const Model& model) const;

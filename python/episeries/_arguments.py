@@ -30,6 +30,7 @@ Params: TypeAlias = Mapping[str, Value | ArrayLike | Sequence[Value] | Mapping[A
 PlainParams: TypeAlias = dict[str, float | str | list[float]]
 
 LARGEST_EXACT = 2**53
+MOST_TIMES = 10_000_000
 
 
 def wrong_type(argument: str, expected: str, given: object) -> TypeError:
@@ -197,8 +198,8 @@ def time_array(model: Model, times: Any) -> Floats:
     if hasattr(times, "__array__"):
         array = np.asarray(times)
     else:
-        if isinstance(times, range) and len(times) > 200_000_000:
-            raise InputError(f"{len(times)} output times are past the limit")
+        if isinstance(times, range) and len(times) > MOST_TIMES:
+            raise InputError(f"{len(times)} output times are past the limit of {MOST_TIMES}")
         items = list(times)
         is_plain = all(type(item) in (int, float) for item in items)
         array = np.array(items, dtype=float if is_plain else object)

@@ -51,6 +51,8 @@ class Run(Result):
     _digits: Sequence[tuple[str, str]] = ()
 
     def __getitem__(self, name: str) -> Floats:
+        if name in self.names:
+            return self.values[:, self.names.index(name)]
         if name == "t":
             return self.t
         return self.values[:, column_selector(self.names, name)]

@@ -58,11 +58,12 @@ def test_columns_are_views_that_outlive_the_run_and_times_are_its_own() -> None:
     assert_allclose(infected, scipy_sir(TIMES)[:, 1], rtol=1e-9)
 
 
-def test_solve_runs_no_python_code() -> None:
+@pytest.mark.parametrize("times", [TIMES, np.arange(5), [0, 0.5], range(5), None])
+def test_solve_runs_no_python_code(times: Any) -> None:
     calls: list[str] = []
     sys.setprofile(lambda frame, event, _: calls.append(event) if event == "call" else None)
     try:
-        SIR.solve(TIMES, params={"beta": 0.4}, rtol=1e-6)
+        SIR.solve(times, params={"beta": 0.4}, rtol=1e-6)
     finally:
         sys.setprofile(None)
     assert calls == []
@@ -87,6 +88,10 @@ def test_solve_runs_no_python_code() -> None:
 )
 def test_times_come_in_many_forms(times: Any) -> None:
     assert_allclose(DATED.solve(times)["x"], [0, 1, 2])
+
+
+def test_a_range_has_its_start_and_step() -> None:
+    assert_array_equal(DATED.solve(range(2, 9, 3)).t, [2, 5, 8])
 
 
 def test_times_follow_the_model_and_its_parameters() -> None:
@@ -225,6 +230,7 @@ def test_a_wrong_type_is_named(options: dict[str, Any]) -> None:
     [
         {"times": []},
         {"times": [2, 1]},
+        {"times": range(10**12)},
         {"times": [math.nan]},
         {"times": [1], "to": 2},
         {"times": ["2020-01-01"]},
