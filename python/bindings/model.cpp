@@ -188,7 +188,7 @@ struct FinishedRun {
   }
 
   [[nodiscard]] TrajectoryPicture picture() const {
-    TrajectoryPicture drawn(problem->model(), times.size());
+    TrajectoryPicture drawn(problem->model(), times.size(), options.method);
     drawn.add(times, values);
     return drawn;
   }

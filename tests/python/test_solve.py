@@ -168,6 +168,7 @@ def test_certified_values_agree_with_mpmath() -> None:
     [
         ({"params": {"beta": 0.4}, "every": 20}, "--set beta=0.4 --every 20"),
         ({"digits": 20, "certify": True, "times": [5]}, "--digits 20 --certify --at 5"),
+        ({"method": "dtm:1", "to": 1}, "--method dtm:1 --to 1"),
         ({"method": "rk4:0.5", "show": ["I", "S+I"]}, "--method rk4:0.5 --show I,S+I"),
     ],
 )
