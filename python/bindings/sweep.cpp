@@ -109,6 +109,7 @@ class SweepJob {
       tally.add({&read, 1});
     }
     Messages all = messages_;
+    all.add(design_->messages());
     all.add(read_message_lines(common));
     all.add(tally.messages());
     return message_lines(all);
