@@ -192,6 +192,9 @@ class Lexer {
                                   static_cast<std::uint32_t>(character)),
                       advice_for_character(character));
     }
+    if ((kind == assign && take('>')) || (kind == minus && looks_like(position_, "->"))) {
+      sources_.refuse(here(), "this is not an operator", "write -> for a flow, or >= to compare");
+    }
     if (kind == minus && take('>')) kind = arrow;
     if (kind == times && take('*')) kind = power;
     if (kind == less && take('=')) kind = less_equal;

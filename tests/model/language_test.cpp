@@ -93,6 +93,7 @@ TEST(Errors, PointAtTheFaultAndSuggestAWayOut) {
       {"S(0) = 1; S' = 1; S -> @ S", "flows or an equation, not both"},
       {"a = (1 + 2", "never closed"},
       {"a = 0,3", "decimal point"},
+      {"S(0) = 1; S => @ 1", "write -> for a flow"},
       {"a = 2020-03-09", "no start line"},
       {"start 2020-01-01; a = 2020-3-9", "looks like a date"},
       {"t = 1", "t is the time"},
