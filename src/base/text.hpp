@@ -17,6 +17,9 @@ std::size_t character_count(std::string_view text);
 /// Without ASCII white space at either end.
 std::string_view trimmed(std::string_view text);
 
+/// Removes the digits at the start of `text`, and returns them.
+std::string_view take_digit_run(std::string_view& text);
+
 /// With ASCII letters in lower case.
 std::string lower_case(std::string_view text);
 

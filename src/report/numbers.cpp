@@ -7,6 +7,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "base/text.hpp"
 #include "report/escape.hpp"
 
 namespace episeries {
@@ -75,14 +76,6 @@ bool append_quickly_rounded(std::string& text, double value, int digits) {
   if (value < 0) text += '-';
   append_general(text, {rounded.data(), rounded.size()}, power, digits);
   return true;
-}
-
-std::string_view take_digit_run(std::string_view& text) {
-  std::size_t count = 0;
-  while (count < text.size() && text[count] >= '0' && text[count] <= '9') ++count;
-  const std::string_view digits = text.substr(0, count);
-  text.remove_prefix(count);
-  return digits;
 }
 
 bool take_mark(std::string_view& text, char mark) {

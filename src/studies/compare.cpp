@@ -290,12 +290,13 @@ std::shared_ptr<const Comparison> fine_comparison(const Problem& problem, const 
         return (model.graph[column.node].dependence & depends::on_window) != 0;
       });
   const bool has_rk4_reference = options.reference && options.reference->kind == Method::Kind::rk4;
-  if (has_windows || has_rk4_reference || times.size() > curve_intervals / 2 || times.back() == 0 ||
-      model.columns.size() > 200) {
+  // A given reference is known at its own times only, and no other may be drawn under its name.
+  if (has_windows || has_rk4_reference || options.given_reference ||
+      times.size() > curve_intervals / 2 || times.back() == 0 || model.columns.size() > 200) {
     return nullptr;
   }
   options.table.reset();
-  options.given_reference.reset();
+
   const double first = times[0] < times.back() ? times[0] : 0;
   std::vector<double> fine;
   for (std::size_t i = 0; i <= curve_intervals; ++i) {

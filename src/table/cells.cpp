@@ -29,14 +29,6 @@ std::string_view take_any(std::string_view& text, const Choices& choices) {
   return {};
 }
 
-std::string_view take_digit_run(std::string_view& text) {
-  std::size_t count = 0;
-  while (count < text.size() && text[count] >= '0' && text[count] <= '9') ++count;
-  const std::string_view digits = text.substr(0, count);
-  text.remove_prefix(count);
-  return digits;
-}
-
 /// Tells whether the sign was a minus.
 bool take_cell_sign(std::string_view& text) {
   if (!text.starts_with('+')) return !take_any(text, cell_dashes).empty();
