@@ -12,6 +12,7 @@ run() {
   "${@:2}" || status=1
 }
 run "Against Boost.odeint and CVODE, from C++" "$build/bench/compiled_peers"
+"$python" -m pip install --quiet --disable-pip-version-check -r bench/requirements.txt || exit 1
 run "Against heyoka and the rest, from Python" "$python" bench/against_heyoka.py "$build"
 run "Whole processes" "$python" bench/processes.py "$build/episeries"
 run "Exact series against SymPy" "$python" bench/series_bench.py "$build/episeries"
