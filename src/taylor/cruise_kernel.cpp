@@ -26,13 +26,13 @@ class MassActionSeries {
  public:
   using P = Pack<Width>;
 
-  HWY_INLINE explicit MassActionSeries(const Cruise& cruise) : weights_(cruise.weights) {
+  KERNEL_INLINE explicit MassActionSeries(const Cruise& cruise) : weights_(cruise.weights) {
     for (int s = 0; s < Sources; ++s) {
       sources_[s] = hn::SetTableIndices(typename P::Tag(), cruise.shape->source[s].data());
     }
   }
 
-  HWY_INLINE void expand(const P& states, const P& unit, int order) {
+  KERNEL_INLINE void expand(const P& states, const P& unit, int order) {
     x_[0] = states;
     diagonal_ = P::load(weights_.diagonal.data()) * unit;
     P rate = diagonal_.times_plus(states, P::load(weights_.constant.data()) * unit);
@@ -51,10 +51,10 @@ class MassActionSeries {
     extend<1>(rate, order);
   }
 
-  HWY_INLINE const P& operator[](int k) const { return x_[k]; }
+  KERNEL_INLINE const P& operator[](int k) const { return x_[k]; }
 
   /// Even and odd degrees run as two chains, which halves the wait before the next step.
-  [[nodiscard]] HWY_INLINE P at(const P& u, int order) const {
+  [[nodiscard]] KERNEL_INLINE P at(const P& u, int order) const {
     const P square = u * u;
     P even = x_[order];
     P odd = x_[order - 1];
@@ -66,7 +66,7 @@ class MassActionSeries {
   }
 
  private:
-  [[nodiscard]] HWY_INLINE P gather(const P& x, int s) const {
+  [[nodiscard]] KERNEL_INLINE P gather(const P& x, int s) const {
     P result;
     result.v[0] = hn::TableLookupLanes(x.v[0], sources_[s]);
     return result;
@@ -74,7 +74,7 @@ class MassActionSeries {
 
   /// `derivative` is K! X(K).
   template <int K>
-  HWY_INLINE void extend(const P& derivative, int order) {
+  KERNEL_INLINE void extend(const P& derivative, int order) {
     const P to_coefficient(1 / factorial(K));
     x_[K] = derivative * to_coefficient;
     if constexpr (K < highest_order) {
@@ -98,7 +98,7 @@ class MassActionSeries {
   }
 
   template <int K>
-  [[nodiscard]] HWY_INLINE P older_terms(int p) const {
+  [[nodiscard]] KERNEL_INLINE P older_terms(int p) const {
     const P* a = factors_[2 * p];
     const P* b = factors_[2 * p + 1];
     P sum = a[K / 2] * b[K - K / 2];
@@ -122,9 +122,9 @@ class MassActionSeries {
 
 /// The outputs of one step, four at a time. The last is repeated to fill the final four.
 template <class Series>
-HWY_INLINE void write_outputs(const Series& series, int order, const double* times,
-                              std::size_t count, double origin, double scale, std::size_t columns,
-                              double* rows) {
+KERNEL_INLINE void write_outputs(const Series& series, int order, const double* times,
+                                 std::size_t count, double origin, double scale,
+                                 std::size_t columns, double* rows) {
   using P = typename Series::P;
   for (std::size_t first = 0; first < count; first += 4) {
     std::size_t row[4];

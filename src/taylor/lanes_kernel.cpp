@@ -24,8 +24,8 @@ using Slice = Pack<Pack<block_width>::lanes>;
 using SliceSeries = PackSeries<Slice::width, lane_count>;
 
 template <bool First>
-HWY_INLINE Part lanes_linear(const LaneBatch& batch, const Operation& operation,
-                             const Lanes& constant, const double* level, int lane) {
+KERNEL_INLINE Part lanes_linear(const LaneBatch& batch, const Operation& operation,
+                                const Lanes& constant, const double* level, int lane) {
   const std::size_t row_size = static_cast<std::size_t>(batch.order + 1) * lane_count;
   const Term* term = batch.tape->terms.data() + operation.first_term;
   const Lanes* weight = batch.weights.data() + operation.first_term;
@@ -38,7 +38,7 @@ HWY_INLINE Part lanes_linear(const LaneBatch& batch, const Operation& operation,
 }
 
 template <bool First>
-HWY_INLINE void expand_lanes_degree(LaneBatch& batch, int k, int lane) {
+KERNEL_INLINE void expand_lanes_degree(LaneBatch& batch, int k, int lane) {
   const Tape& tape = *batch.tape;
   const std::size_t row_size = static_cast<std::size_t>(batch.order + 1) * lane_count;
   double* rows = batch.coefficients[0].data() + lane;
@@ -92,7 +92,7 @@ void judge_lanes(LaneBatch& batch) {
   }
 }
 
-__attribute__((flatten)) void expand_lanes(LaneBatch& batch) {
+KERNEL_FLATTEN void expand_lanes(LaneBatch& batch) {
   for (int lane = 0; lane < lane_count; lane += part_width) {
     expand_lanes_degree<true>(batch, 0, lane);
     for (int k = 1; k < batch.order; ++k) expand_lanes_degree<false>(batch, k, lane);

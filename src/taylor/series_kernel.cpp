@@ -25,13 +25,13 @@ struct ProgramReader {
   const double* weight;
   const std::int32_t* source;
 
-  HWY_INLINE P constant() {
+  KERNEL_INLINE P constant() {
     weight += Width;
     return P::load(weight - Width);
   }
 
   template <bool Masked, bool Broadcast>
-  HWY_INLINE P term(const double* level, const P& sum) {
+  KERNEL_INLINE P term(const double* level, const P& sum) {
     const P factor = constant();
     const double* from = level + *source++;
     const P value = Broadcast ? P(*from) : P::load(from);
@@ -40,7 +40,7 @@ struct ProgramReader {
 
   /// `level` is the coefficients of one degree. Long sums run in four chains, to hide the latency.
   template <bool Masked, bool Broadcast>
-  HWY_INLINE P terms(const double* level, std::uint32_t count, P sum) {
+  KERNEL_INLINE P terms(const double* level, std::uint32_t count, P sum) {
     if (count >= 8) {
       P b(0);
       P c(0);
@@ -59,7 +59,7 @@ struct ProgramReader {
   }
 
   template <bool First>
-  HWY_INLINE P linear(const Instruction& instruction, const double* level) {
+  KERNEL_INLINE P linear(const Instruction& instruction, const double* level) {
     const P offset = constant();
     const P start = First ? offset : P(0);
     // Most rates are an inflow and an outflow, for which a loop would cost more than the sum.
@@ -77,7 +77,7 @@ struct ProgramReader {
 };
 
 template <int Width, bool First>
-HWY_INLINE void expand_degree(const Frame& frame, int k, bool integrate) {
+KERNEL_INLINE void expand_degree(const Frame& frame, int k, bool integrate) {
   using P = Pack<Width>;
   using Series = PackSeries<Width, block_width>;
   const Program& program = *frame.program;
@@ -105,7 +105,7 @@ HWY_INLINE void expand_degree(const Frame& frame, int k, bool integrate) {
 }
 
 template <int Width>
-__attribute__((flatten)) void expand_program(const Frame& frame, int order, bool integrate) {
+KERNEL_FLATTEN void expand_program(const Frame& frame, int order, bool integrate) {
   expand_degree<Width, true>(frame, 0, integrate);
   for (int k = 1; k < order; ++k) expand_degree<Width, false>(frame, k, integrate);
 }
@@ -137,8 +137,8 @@ StepVerdict judge_frame(const Frame& frame) {
 
 /// Horner's rule at `Count` points at once, whose chains hide each other's latency.
 template <int Count>
-HWY_INLINE void evaluate_points(const Frame& frame, const double* points, double origin,
-                                double scale, std::size_t columns, double* rows) {
+KERNEL_INLINE void evaluate_points(const Frame& frame, const double* points, double origin,
+                                   double scale, std::size_t columns, double* rows) {
   Block u[Count];
   for (int i = 0; i < Count; ++i) u[i] = Block(std::max(0.0, (points[i] - origin) * scale));
   BlockSeries series{frame.coefficients};

@@ -30,12 +30,12 @@ struct RootDegrees {
 template <class P>
 class StepEstimate {
  public:
-  HWY_INLINE StepEstimate() : top_{P(0), P(0), P(0), P(0)}, growth_(0), check_(0), late_(0) {}
+  KERNEL_INLINE StepEstimate() : top_{P(0), P(0), P(0), P(0)}, growth_(0), check_(0), late_(0) {}
 
   /// Adds rows known through degree `order`, or `order - 1` if they are not `States`. Lanes whose
   /// `rtol` is zero are left out if `Masked`.
   template <bool States, bool Masked, class Series>
-  HWY_INLINE void add(const Series& c, int order, const P& rtol, const P& atol) {
+  KERNEL_INLINE void add(const Series& c, int order, const P& rtol, const P& atol) {
     constexpr double u = step_size::shortest;
     const P size = c[0].abs()
                        .max(c[1].abs() * P(u))
@@ -63,7 +63,7 @@ class StepEstimate {
   }
 
   /// Minus the logarithm of the step that each lane allows.
-  [[nodiscard]] HWY_INLINE P shrinkage(const RootDegrees& degrees) const {
+  [[nodiscard]] KERNEL_INLINE P shrinkage(const RootDegrees& degrees) const {
     const auto root = [](const P& ratio, double slack_bits, double inverse) HWY_ATTR {
       return ratio.rough_log2().times_plus(P(inverse), P(-(P::log_bias + slack_bits) * inverse));
     };
@@ -75,7 +75,7 @@ class StepEstimate {
   }
 
   /// The step for a shrinkage, to within 1%: two rough powers half an octave apart err oppositely.
-  static HWY_INLINE P step(const P& shrinkage) {
+  static KERNEL_INLINE P step(const P& shrinkage) {
     static_assert(step_size::longest == 32, "shrinkage() stops at -5");
     const P low = (P(P::log_bias) - shrinkage).rough_exp2();
     const P high = (P(P::log_bias + 0.5) - shrinkage).rough_exp2();
@@ -83,9 +83,9 @@ class StepEstimate {
   }
 
   /// Not finite in a lane where some series is not.
-  [[nodiscard]] HWY_INLINE const P& check() const { return check_; }
+  [[nodiscard]] KERNEL_INLINE const P& check() const { return check_; }
   /// Positive where a row starts later than t^3, so that it has no size to be measured against.
-  [[nodiscard]] HWY_INLINE const P& late() const { return late_; }
+  [[nodiscard]] KERNEL_INLINE const P& late() const { return late_; }
 
  private:
   P top_[4];
