@@ -37,7 +37,7 @@ include(cmake/sbml.cmake)
 # Fused multiply-adds are allowed in the kernels alone, where speed counts.
 file(GLOB kernel_sources CONFIGURE_DEPENDS src/taylor/*_kernel.cpp)
 set_source_files_properties(${kernel_sources} PROPERTIES
-                            COMPILE_OPTIONS "-O3;-ffp-contract=fast;-fno-math-errno"
+                            COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;-fno-math-errno"
                             SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)

@@ -1,12 +1,13 @@
 # Short cuts that install what is missing and then call CMake.
 #
 #   make build          the program, at build/episeries, and the C++ library
-#   make demo           the same, then solve a model
+#   make demo           the same, then solve a model and write a report
 #   make python         the Python package too, for use with PYTHONPATH=build/python
 #   make test           build and run the tests; PRESET=asan or PRESET=tsan runs those of the C++
 #                       code under a sanitizer
 #   make lint           check the format and run the linters
 #   make format         format the sources
+#   make fuzz           run the fuzzers for FUZZ_SECONDS each, under the sanitizers
 #   make bench          build and run the benchmarks
 #   make package        a wheel, an sdist and a .deb, in dist/
 #   make install-check  the same, then try each way of installing
@@ -17,6 +18,7 @@
 PRESET ?= release
 BUILD ?= $(if $(filter release,$(PRESET)),build,build-$(PRESET))
 JOBS ?= $(shell scripts/jobs.sh)
+FUZZ_SECONDS ?= 900
 
 configure = cmake --preset $(PRESET) -B "$(BUILD)" --log-level=WARNING $(CMAKE_FLAGS)
 compile = cmake --build "$(BUILD)" --parallel $(JOBS)
@@ -26,7 +28,7 @@ lint_parts = -DEPISERIES_BENCHMARKS=ON -DEPISERIES_PYTHON=ON
 # An ordinary Python cannot load a module that was built with a sanitizer.
 test_python = $(if $(filter asan tsan,$(PRESET)),OFF,ON)
 
-.PHONY: build demo python test lint format bench package install-check clean
+.PHONY: build demo python test lint format fuzz bench package install-check clean
 .NOTPARALLEL:
 
 build:
@@ -36,6 +38,9 @@ build:
 
 demo: build
 	"$(BUILD)/episeries" solve sir --every 20
+	"$(BUILD)/episeries" compare ahmad-si --method dtm:20 --method pade:5/5 --to 3 \
+		--report "$(BUILD)/demo.html" >/dev/null
+	@echo "Open $(BUILD)/demo.html for a series and a Padé approximant against the exact solution."
 
 python:
 	@scripts/install-packages.sh python
@@ -65,6 +70,12 @@ format:
 	@scripts/make-venv.sh
 	scripts/format.sh
 
+fuzz:
+	@scripts/install-packages.sh test fuzz
+	@cmake --preset fuzz --log-level=WARNING $(CMAKE_FLAGS) >/dev/null
+	cmake --build build-fuzz --parallel $(JOBS) --target model_fuzzer table_fuzzer
+	tests/fuzz/run.sh build-fuzz $(FUZZ_SECONDS)
+
 bench:
 	@scripts/install-packages.sh bench
 	@scripts/make-venv.sh
@@ -81,5 +92,5 @@ install-check: package
 	CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) scripts/install-check.sh "$(BUILD)-package"
 
 clean:
-	rm -rf build build-ci build-asan build-tsan build-package dist
+	rm -rf build build-ci build-asan build-tsan build-fuzz build-package dist
 	if [ -f "$(BUILD)/CMakeCache.txt" ]; then cmake --build "$(BUILD)" --target clean; fi

@@ -11,11 +11,12 @@ build_packages=(
 python_packages=(python3-dev python3-venv)
 test_packages=(libgtest-dev libgmock-dev "${python_packages[@]}" texlive-latex-base)
 lint_packages=(clang-format clang-tidy shellcheck python3-venv git)
+fuzz_packages=(clang libclang-rt-dev)
 bench_packages=(libbenchmark-dev "${python_packages[@]}")
 package_packages=("${python_packages[@]}" dpkg-dev file git)
 
 usage() {
-  echo "usage: $0 build|python|test|lint|bench|package ..." >&2
+  echo "usage: $0 build|python|test|lint|fuzz|bench|package ..." >&2
   exit 2
 }
 
@@ -75,6 +76,7 @@ for group in "${groups[@]}"; do
     python) wanted+=("${python_packages[@]}") ;;
     test) wanted+=("${test_packages[@]}") ;;
     lint) wanted+=("${lint_packages[@]}") ;;
+    fuzz) wanted+=("${fuzz_packages[@]}") ;;
     bench) wanted+=("${bench_packages[@]}") ;;
     package) wanted+=("${package_packages[@]}") ;;
     *) usage ;;

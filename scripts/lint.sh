@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 status=0
 scripts/format.sh --check || status=1
-shellcheck .ci/run scripts/*.sh || status=1
+shellcheck .ci/run scripts/*.sh bench/*.sh tests/fuzz/*.sh examples/*/*.sh || status=1
 .venv/bin/ruff check . || status=1
 .venv/bin/python -m mypy --strict scripts || status=1
 .venv/bin/python -m mypy --strict python tests/python || status=1
