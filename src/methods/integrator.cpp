@@ -9,6 +9,7 @@
 #include "methods/crossing_search.hpp"
 #include "model/describe.hpp"
 #include "taylor/jacobian.hpp"
+#include "taylor/step_size.hpp"
 
 namespace episeries {
 namespace {
@@ -169,9 +170,30 @@ double Integrator::propose() {
       return *end;
     }
     if (states_.empty()) step.give_up(time_, states_, "a condition has no series");
-    if (handover_ == Handover::none) hand_over(Handover::no_series);
+    if (handover_ == Handover::none) {
+      if (const auto end = hop_to_crossing()) return *end;
+      hand_over(Handover::no_series);
+    }
   }
   return stepper_->propose(time_, states_, stop());
+}
+
+/// sqrt(abs(x)) has no series at x = 0, and no value past it until the switch has moved. So a
+/// crossing that is only a rounding away is reached along a straight line.
+std::optional<double> Integrator::hop_to_crossing() {
+  if (!plan_->has_state_guards) return std::nullopt;
+  const double hop = std::max(1e3 * step_size::resolution * time_, 1e-100);
+  std::vector<double> rates(states_.size());
+  expander_->rates(time_, states_, rates);
+  for (Row state = 0; state < states_.size(); ++state) {
+    expander_->set_state(state, {1, {states_[state], hop * rates[state]}});
+  }
+  expander_->compose(time_, hop, true);
+  step_length_ = 1;
+  find_crossings();
+  const bool crosses = !crossings_.empty();
+  crossings_.clear();
+  return crosses ? std::optional(time_ + hop) : std::nullopt;
 }
 
 void Integrator::hand_over(Handover reason) {

@@ -77,6 +77,7 @@ class Integrator {
   void enter_regime();
   void bind_expander();
   double propose();
+  std::optional<double> hop_to_crossing();
   void hand_over(Handover reason);
   void review_progress();
   [[nodiscard]] bool is_stiff();

@@ -18,15 +18,17 @@ constexpr long default_end_time = 100;
 /// to its exponent. With no branch the compiler uses vectors; a short solve would notice a plain
 /// loop.
 bool surely_rise(std::span<const double> times) {
-  constexpr std::size_t stride = 8;
+  constexpr std::size_t stride = 16;
   const auto flaw = [&](std::size_t i) {
     const auto gap = std::bit_cast<std::uint64_t>(times[i + 1] - times[i]);
     return gap | (gap + (std::uint64_t{1} << 52U));
   };
-  const std::size_t strided = (times.size() - 1) / stride * stride;
   std::uint64_t flaws = 0;
-  for (std::size_t i = 0; i < strided; ++i) flaws |= flaw(i);
-  for (std::size_t i = strided; i + 1 < times.size(); ++i) flaws |= flaw(i);
+  std::size_t i = 0;
+  for (; i + stride < times.size(); i += stride) {
+    for (std::size_t j = 0; j < stride; ++j) flaws |= flaw(i + j);
+  }
+  for (; i + 1 < times.size(); ++i) flaws |= flaw(i);
   return flaws >> 63U == 0;
 }
 

@@ -107,6 +107,13 @@ TEST_P(Solver, StaysAtZeroOnceARootGetsThere) {
   EXPECT_EQ(value_at("I(0) = 1; I' = -I^(2/3)", "I", 5), 0);
 }
 
+TEST(Roots, MayStandAroundASwitch) {
+  EXPECT_EQ(value_at("I(0) = 1; I' = -sqrt(max(I, 0))", "I", 5), 0);
+  for (const std::string path : {"x(0) = 1; x' = -1", "x(0) = -1; x' = 1"}) {
+    EXPECT_RELATIVE(value_at(path + "; y(0) = 0; y' = sqrt(abs(x))", "y", 5), 6, 1e-9) << path;
+  }
+}
+
 TEST_P(Solver, HandsStiffModelsToBdf) {
   const auto run = parse("E(0) = 1; I(0) = 0; E' = -1e6*E; I' = 1e6*E - 0.1*I").solve({100});
   EXPECT_RELATIVE(run["I"][0], std::exp(-10) / (1 - 1e-7), 1e-8);
