@@ -42,20 +42,17 @@ LaneSolver::LaneSolver(const Model& model, const Plan& plan, const EnsembleJob& 
   batch_.tape = &tape_;
   batch_.rtol = job.options.rtol;
   batch_.atol = job.options.atol;
-  batch_.order = Accuracy{batch_.rtol, batch_.atol}.order();
+  batch_.order = Accuracy{batch_.rtol, batch_.atol}.order(4);
   batch_.coefficients.resize(tape_.rows() * (batch_.order + 1));
-  batch_.weights.resize(tape_.terms.size());
   batch_.constants.resize(tape_.rows());
   batch_.next_states.resize(tape_.states);
-  for (std::size_t i = 0; i < tape_.terms.size(); ++i)
-    bindings_.push_back({tape_.terms[i].weight, &batch_.weights[i]});
-  Lanes* constant = batch_.constants.data();
-  for (const auto* operations : {&tape_.operations, &tape_.rates}) {
-    for (const Operation& operation : *operations)
-      bindings_.push_back({operation.constant, constant++});
-  }
+  batch_.weights.resize(tape_.terms.size());
+  for (auto row = static_cast<Row>(tape_.states); row < tape_.rows(); ++row)
+    add_instruction(tape_.operation(row), row);
+  for (Row state = 0; state < tape_.states; ++state) add_instruction(tape_.rates[state], state);
   for (auto row = static_cast<Row>(tape_.states); row < tape_.rows(); ++row) {
-    if (is_nonlinear(tape_.operation(row))) batch_.judged_rows.push_back(row);
+    // As in the cruise kernel, the states of a mass-action model vouch for their products.
+    if (is_nonlinear(tape_.operation(row)) && !plan.mass_action) batch_.judged_rows.push_back(row);
     if (has_function_limit(tape_.operation(row))) limited_rows_.push_back(row);
   }
   batch_.row_rtols.resize(batch_.judged_rows.size());
@@ -66,6 +63,22 @@ LaneSolver::LaneSolver(const Model& model, const Plan& plan, const EnsembleJob& 
     find_dependents();
   } else {
     for (int lane = 0; lane < lane_count; ++lane) regimes_.emplace_back(model, plan, log_);
+  }
+}
+
+void LaneSolver::add_instruction(const Operation& operation, Row row) {
+  const auto offset = [&](Row operand) {
+    return operand == no_row ? 0
+                             : static_cast<std::int32_t>(operand) * (batch_.order + 1) * lane_count;
+  };
+  bindings_.push_back({operation.constant, &batch_.constants[batch_.instructions.size()], nullptr});
+  batch_.instructions.push_back({operation.kind, operation.function, false, 0, offset(row),
+                                 offset(operation.a), offset(operation.b), operation.term_count});
+  batch_.terms.reserve(tape_.terms.size());  // the slots point into it
+  for (const Term& term : tape_.terms_of(operation)) {
+    Lanes& weights = batch_.weights[batch_.terms.size()];
+    batch_.terms.push_back({offset(term.row), false, weights.data()});
+    bindings_.push_back({term.weight, &weights, &batch_.terms.back()});
   }
 }
 
@@ -90,7 +103,10 @@ void LaneSolver::find_dependents() {
     differs[id] = differs[id] || !node.is_constant();
     if (differs[id]) (node.is_constant() ? dependent_constants_ : held_sums_).push_back(id);
   }
-  for (const WeightSlot& binding : bindings_) binding.lanes->fill((*values_)[binding.node]);
+  for (const WeightSlot& binding : bindings_) {
+    binding.lanes->fill((*values_)[binding.node]);
+    if (binding.term != nullptr) binding.term->is_shared = !differs[binding.node];
+  }
   std::erase_if(bindings_, [&](const WeightSlot& binding) { return !differs[binding.node]; });
 }
 

@@ -34,8 +34,10 @@ class LaneSolver {
   struct WeightSlot {
     NodeId node;
     Lanes* lanes;
+    LaneTerm* term;
   };
 
+  void add_instruction(const Operation& operation, Row row);
   void find_dependents();
   void start_lane(int lane, std::span<const double> values);
   void start_smooth_lane(int lane, std::span<const double> values);

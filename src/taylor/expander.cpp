@@ -8,9 +8,9 @@
 
 namespace episeries {
 
-int Accuracy::order() const {
+int Accuracy::order(int more) const {
   const int digits = -std::ilogb(rtol) * 3 / 10;
-  return std::clamp((digits + 7) / 2 * 2, 8, highest_order);
+  return std::clamp((digits + 7) / 2 * 2 + more, 8, highest_order);
 }
 
 Expander::Expander(const Tape& tape, const Program& program, Accuracy accuracy)
@@ -25,8 +25,14 @@ Expander::Expander(const Tape& tape, const Program& program, Accuracy accuracy)
   auto* aligned = static_cast<double*>(std::align(block_width * sizeof(double), size, start, room));
   rtols_ = {aligned + coefficients, controlled * block_width};
   weights_ = {rtols_.data() + rtols_.size(), program.weights.size()};
-  frame_ = {&program, aligned + block_width, weights_.data(), rtols_.data(), accuracy.atol, 0,
-            1,        accuracy.order()};
+  frame_ = {&program,
+            aligned + block_width,
+            weights_.data(),
+            rtols_.data(),
+            accuracy.atol,
+            0,
+            1,
+            accuracy.order(program.width == 1 ? 0 : 2)};
 
   std::uint32_t next = 0;
   for (const StateBlock& block : program.state_blocks) {

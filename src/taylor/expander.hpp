@@ -14,8 +14,9 @@ struct Accuracy {
   double rtol = 0;
   double atol = 0;
 
-  /// Even, as the cruise kernel needs: 12 at 1e-6, 16 at 1e-10.
-  [[nodiscard]] int order() const;
+  /// Even, as the cruise kernel needs: 12 at 1e-6, 16 at 1e-10. Where vectors make the
+  /// convolutions cheap beside the rest of a step, `more` degrees pay.
+  [[nodiscard]] int order(int more = 0) const;
 };
 
 class Expander {

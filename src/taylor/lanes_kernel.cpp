@@ -23,49 +23,62 @@ using PartSeries = PackSeries<part_width, lane_count>;
 using Slice = Pack<Pack<block_width>::lanes>;
 using SliceSeries = PackSeries<Slice::width, lane_count>;
 
-template <bool First>
-KERNEL_INLINE Part lanes_linear(const LaneBatch& batch, const Operation& operation,
-                                const Lanes& constant, const double* level, int lane) {
-  const std::size_t row_size = static_cast<std::size_t>(batch.order + 1) * lane_count;
-  const Term* term = batch.tape->terms.data() + operation.first_term;
-  const Lanes* weight = batch.weights.data() + operation.first_term;
-  Part sum = First ? Part::load(constant.data() + lane) : Part(0);
-  for (std::uint32_t i = 0; i < operation.term_count; ++i) {
-    sum = Part::load(weight[i].data() + lane)
-              .times_plus(Part::load(level + term[i].row * row_size), sum);
+/// Walks through the batch's terms and constants as its instructions use them.
+struct LaneReader {
+  const LaneTerm* term;
+  const double* constant;
+  int lane;
+
+  KERNEL_INLINE Part next_constant() {
+    constant += lane_count;
+    return Part::load(constant - lane_count);
   }
-  return sum;
-}
+
+  /// A weight that all lanes share takes one load rather than four.
+  KERNEL_INLINE Part add_term(const double* level, const Part& sum) {
+    const LaneTerm& next = *term++;
+    const Part value = Part::load(level + next.source);
+    if (next.is_shared) return value.times_plus(Part(*next.weights), sum);
+    return value.times_plus(Part::load(next.weights + lane), sum);
+  }
+
+  template <bool First>
+  KERNEL_INLINE Part linear(const Instruction& instruction, const double* level) {
+    const Part offset = next_constant();
+    Part sum = First ? offset : Part(0);
+    if (instruction.loads == 1) return add_term(level, sum);
+    if (instruction.loads == 2) return add_term(level, add_term(level, sum));
+    for (std::uint32_t i = 0; i < instruction.loads; ++i) sum = add_term(level, sum);
+    return sum;
+  }
+};
 
 template <bool First>
-KERNEL_INLINE void expand_lanes_degree(LaneBatch& batch, int k, int lane) {
-  const Tape& tape = *batch.tape;
-  const std::size_t row_size = static_cast<std::size_t>(batch.order + 1) * lane_count;
+KERNEL_INLINE void expand_lanes_degree(LaneBatch& batch, std::span<const Instruction> operations,
+                                       std::span<const Instruction> rates, const Part& unit, int k,
+                                       int lane) {
   double* rows = batch.coefficients[0].data() + lane;
   double* level = rows + k * lane_count;
-  const Lanes* constant = batch.constants.data();
-  const Part unit = Part::load(batch.unit.data() + lane);
-  std::size_t out = tape.states * row_size;
-  for (const Operation& operation : tape.operations) {
-    if (operation.kind == Operation::Kind::linear) {
-      lanes_linear<First>(batch, operation, *constant, level, lane).store(level + out);
-    } else if (operation.kind == Operation::Kind::time) {
-      (k == 0 ? Part::load(batch.time.data() + lane) : k == 1 ? unit : Part(0)).store(level + out);
+  LaneReader reader{batch.terms.data(), batch.constants[0].data() + lane, lane};
+  for (const Instruction& instruction : operations) {
+    if (instruction.kind == Operation::Kind::linear) {
+      reader.linear<First>(instruction, level).store(level + instruction.out);
+    } else if (const Part constant = reader.next_constant();
+               instruction.kind == Operation::Kind::time) {
+      (k == 0   ? Part::load(batch.time.data() + lane)
+       : k == 1 ? unit
+                : Part(0))
+          .store(level + instruction.out);
     } else {
-      const PartSeries a{rows + operation.a * row_size};
-      const PartSeries b{operation.b == no_row ? a.first : rows + operation.b * row_size};
-      nonlinear_rule(operation.kind, operation.function, a, b, Part::load(constant->data() + lane),
-                     PartSeries{rows + out}, k)
-          .store(level + out);
+      nonlinear_rule(instruction.kind, instruction.function, PartSeries{rows + instruction.a},
+                     PartSeries{rows + instruction.b}, constant, PartSeries{rows + instruction.out},
+                     k)
+          .store(level + instruction.out);
     }
-    out += row_size;
-    ++constant;
   }
   const Part factor = unit * Part(reciprocals[k + 1]);
-  out = lane_count;
-  for (const Operation& rate : tape.rates) {
-    (lanes_linear<First>(batch, rate, *constant++, level, lane) * factor).store(level + out);
-    out += row_size;
+  for (const Instruction& rate : rates) {
+    (reader.linear<First>(rate, level) * factor).store(level + lane_count + rate.out);
   }
 }
 
@@ -93,9 +106,14 @@ void judge_lanes(LaneBatch& batch) {
 }
 
 KERNEL_FLATTEN void expand_lanes(LaneBatch& batch) {
+  const auto operations = std::span(batch.instructions).first(batch.tape->operations.size());
+  const auto rates = std::span(batch.instructions).subspan(operations.size());
+  const int order = batch.order;
   for (int lane = 0; lane < lane_count; lane += part_width) {
-    expand_lanes_degree<true>(batch, 0, lane);
-    for (int k = 1; k < batch.order; ++k) expand_lanes_degree<false>(batch, k, lane);
+    const Part unit = Part::load(batch.unit.data() + lane);
+    expand_lanes_degree<true>(batch, operations, rates, unit, 0, lane);
+    for (int k = 1; k < order; ++k)
+      expand_lanes_degree<false>(batch, operations, rates, unit, k, lane);
   }
   judge_lanes(batch);
 }

@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "taylor/tape.hpp"
+#include "taylor/program.hpp"
 
 namespace episeries {
 
@@ -14,6 +14,14 @@ inline constexpr int lane_count = 32;
 
 struct alignas(64) Lanes : std::array<double, lane_count> {};
 
+struct LaneTerm {
+  /// The offset of its row's coefficient 0.
+  std::int32_t source = 0;
+  /// Every lane has the same weight.
+  bool is_shared = false;
+  const double* weights = nullptr;
+};
+
 struct LaneBatch {
   const Tape* tape = nullptr;
   int order = 0;
@@ -21,6 +29,9 @@ struct LaneBatch {
   double atol = 0;
   /// Coefficient k of row r is at r*(order + 1) + k.
   std::vector<Lanes> coefficients;
+  /// The tape's operations and then its rates, and their terms in the same order.
+  std::vector<Instruction> instructions;
+  std::vector<LaneTerm> terms;
   /// By term.
   std::vector<Lanes> weights;
   /// By operation, then by rate.

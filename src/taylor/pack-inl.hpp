@@ -119,6 +119,11 @@ struct Pack {
         hn::Or(hn::BitCast(Tag(), hn::ShiftRight<12>(hn::BitCast(BitsTag(), v[i]))),
                hn::Set(Tag(), 4096.0)));
   }
+  /// 1/this to within 6%, for a positive value, by negating the logarithm that its bits are.
+  [[nodiscard]] KERNEL_INLINE Pack rough_reciprocal() const {
+    EPISERIES_EACH_VECTOR(hn::BitCast(
+        Tag(), hn::Sub(hn::Set(BitsTag(), 0x7FDE6238502484BAU), hn::BitCast(BitsTag(), v[i]))));
+  }
   /// The inverse of rough_log2, up to 6% too large.
   [[nodiscard]] KERNEL_INLINE Pack rough_exp2() const {
     EPISERIES_EACH_VECTOR(hn::BitCast(Tag(), hn::ShiftLeft<12>(hn::BitCast(BitsTag(), v[i]))));

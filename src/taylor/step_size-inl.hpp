@@ -40,7 +40,7 @@ class StepEstimate {
     const P size = c[0].abs()
                        .max(c[1].abs() * P(u))
                        .max((c[2].abs() * P(u * u)).max(c[3].abs() * P(u * u * u)));
-    P inverse = P(1) / size.times_plus(rtol, atol);
+    P inverse = size.times_plus(rtol, atol).rough_reciprocal();
     if (HWY_UNLIKELY(size.any_zero())) {
       P rest(0);
       for (int k = 4; k < order + (States ? 1 : 0); ++k) rest = rest + c[k].abs();
