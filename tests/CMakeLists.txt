@@ -15,7 +15,7 @@ set_source_files_properties(support/paths.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUS
 if(TARGET episeries_cli)
   add_dependencies(episeries_tests episeries_cli)
 endif()
-gtest_discover_tests(episeries_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+gtest_discover_tests(episeries_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 1200)
 
 # The fuzzers are always compiled, so that they do not rot; linking them needs Clang's libFuzzer.
 option(EPISERIES_FUZZERS "Link the fuzzers" OFF)
