@@ -19,6 +19,16 @@ constexpr std::size_t steps_between_reviews = 200;
 /// With fewer steps than this still to go, the DTM finishes sooner than CVODE would.
 constexpr double steps_worth_handing_over = 5000;
 
+/// A state may overflow within a step whose series is finite. The DTM sees that at its next step,
+/// so only its last needs this.
+void require_finite(const Model& model, double time, std::span<const double> states) {
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    if (std::isfinite(states[i])) continue;
+    fail("{} overflows before {}: the largest number is 1.8e308", model.states[i].name,
+         describe_time(model, time));
+  }
+}
+
 Accuracy checked_accuracy(const SolveOptions& options) {
   if (!(options.rtol >= SolveOptions::tightest_rtol && options.rtol <= 0.1)) {
     refuse("rtol must be between {} and 0.1, not {}", SolveOptions::tightest_rtol, options.rtol);
@@ -142,6 +152,7 @@ bool Integrator::prepare_step() {
     }
     finish_step();
   }
+  require_finite(model_, time_, states_);
   // Even a run of no length must say that its model divides by zero.
   if (end_ == 0) context().check_rates(time_, states_);
   return false;
@@ -152,6 +163,7 @@ void Integrator::finish_step() {
   if (step_length_ > 0) expander_->evaluate_at(step_length_, states_);
   sign_watch_.check_step_end(time_, *expander_, step_length_, states_);
   time_ = step_end_;
+  if (stepper_) require_finite(model_, time_, states_);
   if (ends_at_discontinuity()) pass_discontinuity();
 }
 

@@ -15,7 +15,10 @@ double function_limit(const Operation& operation, const StepPolynomial& argument
   const double value = argument.c[0];
   // sqrt((1 - t)^2) has the series 1 - t, which runs on past the zero as if nothing happened there.
   if (operation.kind == Operation::Kind::power) {
-    return value == 0 ? length : argument.reach(value > 0 ? -1 : 1, 0.9 * std::abs(value), length);
+    constexpr double uncontrolled = 1e-290;
+    return std::abs(value) < uncontrolled
+               ? length
+               : argument.reach(value > 0 ? -1 : 1, 0.9 * std::abs(value), length);
   }
   // exp(-1000) has the series 0, which gives no warning of the pulse that is coming.
   constexpr double underflow = 650;

@@ -110,7 +110,10 @@ TEST_P(Solver, StaysAtZeroOnceARootGetsThere) {
 TEST(Roots, MayStandAroundASwitch) {
   EXPECT_EQ(value_at("I(0) = 1; I' = -sqrt(max(I, 0))", "I", 5), 0);
   for (const std::string path : {"x(0) = 1; x' = -1", "x(0) = -1; x' = 1"}) {
-    EXPECT_RELATIVE(value_at(path + "; y(0) = 0; y' = sqrt(abs(x))", "y", 5), 6, 1e-9) << path;
+    for (const char* method : {"auto", "bdf"}) {
+      EXPECT_RELATIVE(value_at(path + "; y(0) = 0; y' = sqrt(abs(x))", "y", 5, method), 6, 1e-9)
+          << path << method;
+    }
   }
 }
 
@@ -140,12 +143,18 @@ TEST_P(Solver, SaysWhereASolutionEnds) {
   EXPECT_THAT(failure("x(0) = 1; y(0) = 1; x' = 1; y' = y^2"), HasSubstr("y blows up near t = 1"));
   EXPECT_THAT(failure("y(0) = 1; y' = y^2", "bdf"), HasSubstr("y blows up near t = "));
   EXPECT_THAT(failure("y(0) = 1; y' = y^2", "rk4:0.01"), HasSubstr("y overflows near t = 1.0"));
+  EXPECT_THAT(
+      failure("x(0) = -0.6; y(0) = 0; x' = max(min(y, 1), 0.96, x*x); y' = tanh(min(t, x))", "bdf"),
+      HasSubstr("x blows up"));
+  EXPECT_THAT(failure("y(0) = 0; y' = 1/(1 - t)", "bdf"), HasSubstr("t = 1"));
   EXPECT_THAT(failure("y(0) = 1; y' = y"), HasSubstr("y blows up"));
   EXPECT_THAT(failure("y(0) = 0; y' = 1/(1 - t)"), HasSubstr("t = 1"));
   EXPECT_THAT(failure("y(0) = 0; y' = sqrt(1 - t)"), HasSubstr("negative number at t = 1"));
   for (const char* method : {"auto", "bdf", "rk4:1"}) {
     EXPECT_THAT(failure("N = 0; I(0) = 1; I' = I/N", method),
                 HasSubstr(":1:23: division by zero: N is 0"));
+    EXPECT_THAT(error_of<Error>([&] { value_at("E(0) = 2; E' = -1e308", "E", 3, method); }),
+                HasSubstr("E "));
     EXPECT_THAT(failure("N = 0; I(0) = 1; I' = 1/N", method), HasSubstr("division by zero"));
   }
   EXPECT_THAT(
