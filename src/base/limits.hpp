@@ -14,6 +14,8 @@ inline constexpr std::size_t states = 500'000;
 inline constexpr std::size_t elements = 2'000'000;
 /// Operations after indices and sums are written out.
 inline constexpr std::size_t operations = 8'000'000;
+/// The same before equal parts are merged and numbers folded.
+inline constexpr std::size_t written_parts = 4 * operations;
 inline constexpr int equation_order = 20;
 /// Bits in the numerator plus the denominator of a number in a model: about 10,000 digits.
 inline constexpr long number_bits = 33'000;

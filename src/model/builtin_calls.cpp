@@ -28,7 +28,7 @@ NodeId after_node(Graph& graph, NodeId moment) {
 }
 
 /// The functions of one argument that are written in terms of others.
-std::optional<NodeId> composed_function(Graph& graph, const std::string& name, NodeId x) {
+std::optional<NodeId> composed_function(Graph& graph, std::string_view name, NodeId x) {
   if (name == "sqrt") return graph.power(x, graph.number({1, 2}));
   if (name == "floor") return graph.floor(x);
   if (name == "ceil") return graph.negate(graph.floor(graph.negate(x)));
@@ -41,13 +41,16 @@ std::optional<NodeId> composed_function(Graph& graph, const std::string& name, N
     const NodeId base = graph.number(name == "log2" ? 2 : 10);
     return graph.divide(graph.call(Function::log, x), graph.call(Function::log, base));
   }
-  const std::pair<std::string, std::string> reciprocals[] = {{"sec", "cos"},   {"csc", "sin"},
-                                                             {"cot", "tan"},   {"sech", "cosh"},
-                                                             {"csch", "sinh"}, {"coth", "tanh"}};
+  constexpr std::pair<std::string_view, std::string_view> reciprocals[] = {
+      {"sec", "cos"},   {"csc", "sin"},   {"cot", "tan"},
+      {"sech", "cosh"}, {"csch", "sinh"}, {"coth", "tanh"}};
+  const std::string_view inverted = name.starts_with("arc") ? name.substr(3)
+                                    : name.starts_with('a') ? name.substr(1)
+                                                            : "";
   for (const auto& [reciprocal, plain] : reciprocals) {
     if (name == reciprocal) return graph.divide(Graph::one, graph.call(*find_function(plain), x));
-    if (name == "a" + reciprocal || name == "arc" + reciprocal) {
-      return graph.call(*find_function("a" + plain), graph.divide(Graph::one, x));
+    if (inverted == reciprocal) {
+      return graph.call(*find_function(fmt::format("a{}", plain)), graph.divide(Graph::one, x));
     }
   }
   return std::nullopt;
@@ -65,7 +68,7 @@ void Resolver::expect_arguments(const Expression& call, std::size_t count,
 }
 
 NodeId Resolver::lower_call(const Expression& call, Scope& scope) {
-  const std::string& name = call.text;
+  const std::string_view name = call.text;
   if (name == "if") return lower_if(call, scope);
   if (name == "min" || name == "max") return lower_extreme(call, scope);
   if (name == "sum") return lower_sum(call, scope);
@@ -89,6 +92,9 @@ NodeId Resolver::lower_call(const Expression& call, Scope& scope) {
   std::string way_out = did_you_mean(name, names);
   if (way_out.empty() && (call.is_at_t() || call.is_at_zero())) symbols_.refuse_unknown(call);
   if (name == "pow") way_out = "write x^y";
+  if (name == "mod" || name == "fmod") way_out = "write x - n*floor(x/n)";
+  if (name == "round") way_out = "write floor(x + 1/2)";
+  if (lower_case(name) == "heaviside") way_out = "write if(x > 0, 1, 0)";
   if (name == "ifelse") way_out = "write if(condition, a, b)";
   if (name == "t" || name == "pi") way_out = fmt::format("to multiply, write {}*(...)", name);
   if (way_out.empty()) way_out = "the functions are " + listed(names, names.size());
@@ -192,7 +198,12 @@ std::vector<std::uint32_t> Resolver::flows_of(const Expression& reference, const
     }
     std::string way_out = did_you_mean(sources_.text(reference.span), names);
     if (way_out.empty() && !names.empty()) way_out = "the named flows are " + listed(names);
-    if (way_out.empty()) way_out = "name a flow first: infection: S -> I @ beta*S*I/N";
+    if (way_out.empty()) {
+      way_out = model_.flows.empty()
+                    ? "a model of equations can have a flow that only counts: C(0) = 0; "
+                      "infection: -> C @ beta*S*I/N"
+                    : "name a flow first: infection: S -> I @ beta*S*I/N";
+    }
     sources_.refuse(reference.span,
                     fmt::format("no flow is named '{}'", sources_.text(reference.span)), way_out);
   }

@@ -6,6 +6,7 @@
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "model/names.hpp"
+#include "model/syntax_advice.hpp"
 
 namespace episeries {
 namespace {
@@ -98,10 +99,9 @@ void ExpressionParser::refuse_missing_product() const {
 void ExpressionParser::refuse_next(std::string_view expected, std::string_view way_out) const {
   const Token& token = peek();
   const bool after_operand = position_ > 0 && ends_operand(tokens_[position_ - 1].kind);
+  if (const auto advice = advice_for_habit(sources_, tokens_, position_); !advice.empty())
+    way_out = advice;
   if (way_out.empty() && after_operand && sees_operand()) refuse_missing_product();
-  if (way_out.empty() && sees(TokenKind::comma) && sees(TokenKind::number, 1)) {
-    way_out = "numbers have a decimal point and no thousands separator: 1234.5";
-  }
   if (way_out.empty() && sees(TokenKind::assign) && after_operand) {
     way_out = "each statement has a line of its own, and a comparison is written ==";
   }

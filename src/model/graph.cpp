@@ -31,6 +31,10 @@ Rational DataSeries::field(SegmentField which, std::size_t segment) const {
 }
 
 std::size_t Graph::RationalHash::operator()(const Rational& value) const {
+  const fmpz above = *fmpq_numref(value.raw());
+  const fmpz below = *fmpq_denref(value.raw());
+  if (!COEFF_IS_MPZ(above) && !COEFF_IS_MPZ(below))
+    return static_cast<std::size_t>(above) + static_cast<std::size_t>(below - 1) * 1'000'003;
   const auto [numerator, denominator] = value.residues((std::uint64_t{1} << 61U) - 2373);
   return numerator * 1'000'003 + denominator;
 }
@@ -43,12 +47,26 @@ Graph::Graph() : slots_(256, no_node) {
   intern(Op::pi, no_node);
 }
 
-std::size_t Graph::find_slot(const Node& node) const {
+std::size_t Graph::first_slot(const Node& node) const {
   std::uint64_t hash = static_cast<std::uint64_t>(node.op) << 8U | node.detail;
   for (const NodeId part : {node.a, node.b, node.c}) hash = (hash + part) * 0x9E3779B97F4A7C15U;
-  const std::size_t mask = slots_.size() - 1;
-  for (std::size_t slot = hash >> 32U & mask;; slot = (slot + 1) & mask) {
+  return hash >> 32U & (slots_.size() - 1);
+}
+
+std::size_t Graph::free_slot(const Node& node) const {
+  std::size_t slot = first_slot(node);
+  while (slots_[slot] != no_node) slot = (slot + 1) & (slots_.size() - 1);
+  return slot;
+}
+
+std::size_t Graph::find_slot(const Node& node) const {
+  // A node comes after its operands, which rules out most others without a look at them.
+  const NodeId earliest = node.b != no_node   ? std::max(node.a, node.b)
+                          : node.a != no_node ? node.a
+                                              : 0;
+  for (std::size_t slot = first_slot(node);; slot = (slot + 1) & (slots_.size() - 1)) {
     if (slots_[slot] == no_node) return slot;
+    if (slots_[slot] < earliest) continue;
     const Node& other = nodes_[slots_[slot]];
     if (other.a == node.a && other.b == node.b && other.c == node.c && other.op == node.op &&
         other.detail == node.detail) {
@@ -77,7 +95,7 @@ NodeId Graph::intern(Op op, NodeId a, NodeId b, NodeId c, std::uint8_t detail) {
   if (2 * nodes_.size() > slots_.size()) {
     check_interrupt();
     slots_.assign(4 * slots_.size(), no_node);
-    for (NodeId known = 0; known < size(); ++known) slots_[find_slot(nodes_[known])] = known;
+    for (NodeId known = 0; known < size(); ++known) slots_[free_slot(nodes_[known])] = known;
   }
   return id;
 }

@@ -154,6 +154,8 @@ class Graph {
   };
 
   NodeId intern(Op op, NodeId a, NodeId b = no_node, NodeId c = no_node, std::uint8_t detail = 0);
+  [[nodiscard]] std::size_t first_slot(const Node& node) const;
+  [[nodiscard]] std::size_t free_slot(const Node& node) const;
   [[nodiscard]] std::size_t find_slot(const Node& node) const;
   [[nodiscard]] bool can_fold(NodeId a, NodeId b) const;
   [[nodiscard]] const Rational& value_of(NodeId number) const { return exact(nodes_[number]); }

@@ -249,6 +249,26 @@ std::size_t Indices::combinations(std::span<const std::uint32_t> free, Span span
   return count;
 }
 
+double Indices::written_size(const Expression& expression) const {
+  const std::vector<Expression>& parts = expression.operands;
+  // Of a list, a branch or a condition, only one part need be written out.
+  if (parts.empty() || expression.kind == ExpressionKind::array) return 1;
+  if (expression.kind >= ExpressionKind::comparison ||
+      (expression.called && expression.text == "if"))
+    return 1 + written_size(parts[0]);
+  if (expression.called && expression.text == "sum") {
+    double size = written_size(parts.back());
+    for (std::size_t i = 0; i + 1 < parts.size(); ++i) {
+      if (const auto index = find(parts[i].text))
+        size *= static_cast<double>(model_.label_sets[set_of(*index)].size());
+    }
+    return size;
+  }
+  double size = 1;
+  for (const Expression& part : parts) size += written_size(part);
+  return size;
+}
+
 Bindings Indices::bind(std::span<const std::uint32_t> free, std::size_t number) const {
   Bindings bindings(free.size());
   for (std::size_t i = free.size(); i-- > 0;) {

@@ -54,6 +54,8 @@ class Indices {
   void collect_free(const Expression& expression, std::vector<std::uint32_t>& found) const;
   /// How many ways there are to bind `free`; refuses at `span` past the limit.
   [[nodiscard]] std::size_t combinations(std::span<const std::uint32_t> free, Span span) const;
+  /// How many parts `expression` has at least, once its sums are written out.
+  [[nodiscard]] double written_size(const Expression& expression) const;
   /// The way numbered `number`, the last index running fastest.
   [[nodiscard]] Bindings bind(std::span<const std::uint32_t> free, std::size_t number) const;
   /// The text at `span` with each bound index replaced by its label.

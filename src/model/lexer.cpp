@@ -8,6 +8,7 @@
 #include "base/limits.hpp"
 #include "base/text.hpp"
 #include "model/names.hpp"
+#include "model/syntax_advice.hpp"
 
 namespace episeries {
 namespace {
@@ -39,21 +40,6 @@ std::optional<TokenKind> single_character_token(char32_t character) {
     if (is_among(character, characters)) return kind;
   }
   return std::nullopt;
-}
-
-std::string_view advice_for_character(char32_t character) {
-  switch (character) {
-    case U'&': return "write and";
-    case U'|': return "write or, or abs(x) for a size";
-    case U'!': return "write not, or != for 'differs from'";
-    case U'%': return "write a percentage as a number, such as 0.05; a comment starts with #";
-    case U'{':
-    case U'}': return "brackets are round, and square for indices";
-    case U'\\': return "write plain text rather than LaTeX: beta*S*I/N";
-    case U'√': return "write sqrt(x)";
-    case U'.': return "a name has letters, digits and _ only";
-    default: return "";
-  }
 }
 
 bool continues_line(TokenKind last) {
@@ -190,7 +176,7 @@ class Lexer {
       sources_.refuse(here(),
                       fmt::format("this character (U+{:04X}) has no meaning in a model",
                                   static_cast<std::uint32_t>(character)),
-                      advice_for_character(character));
+                      advice_for_character(character, text_.substr(position_)));
     }
     if ((kind == assign && take('>')) || (kind == minus && looks_like(position_, "->"))) {
       sources_.refuse(here(), "this is not an operator", "write -> for a flow, or >= to compare");

@@ -6,10 +6,28 @@
 #include "model/resolver.hpp"
 
 namespace episeries {
+namespace {
+
+/// For a name of the model with brackets after it. As a product, S(t - 1) would be another model.
+std::string advice_for_call(const Expression& call, const std::string& name) {
+  const Expression* argument = call.operands.size() == 1 ? call.operands.data() : nullptr;
+  if (argument != nullptr && argument->kind == Expression::Kind::number) {
+    return "only (t) or (0) may follow a name; leave out the number of an equation";
+  }
+  if (argument != nullptr && argument->kind == Expression::Kind::sum &&
+      argument->operands[0].is_bare_name() && argument->operands[0].text == "t") {
+    return fmt::format(
+        "delays are not supported, but a chain of stages comes close; to multiply, write {}*(...)",
+        name);
+  }
+  return fmt::format("to multiply, write {}*(...); only (t) or (0) may follow a name", name);
+}
+
+}  // namespace
 
 NodeId Resolver::lower(const Expression& expression, Scope& scope) {
   // Terms that fold away make no nodes, so the work has a limit of its own.
-  if (++work_ > 4 * limits::operations) {
+  if (++work_ > limits::written_parts) {
     sources_.refuse(expression.span,
                     fmt::format("written out, the model is past the limit of {} operations",
                                 limits::operations));
@@ -211,8 +229,7 @@ NodeId Resolver::lower_symbol(Symbol& symbol, const Expression& expression, Scop
     sources_.refuse(expression.span,
                     fmt::format("{} is a name of this model (line {}), not a function",
                                 symbol.spelling, sources_.line(symbol.span)),
-                    fmt::format("to multiply, write {}*(...); only (t) or (0) may follow a name",
-                                symbol.spelling));
+                    advice_for_call(expression, symbol.spelling));
   }
   const auto element = symbols_.locate(symbol, expression, scope.bindings);
   if (!element) {

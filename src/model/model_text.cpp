@@ -37,6 +37,12 @@ ModelText load_model_text(const std::string& path_or_name) {
   const std::filesystem::path path(path_or_name);
   std::error_code ignored;
   const auto status = std::filesystem::status(path, ignored);
+  const std::string extension = lower_case(path.extension().string());
+  if (extension == ".csv" || extension == ".tsv" || extension == ".xlsx") {
+    refuse(
+        "{} is named like a table, not a model\n  the model comes first: fit model.epi cases.csv",
+        path_or_name);
+  }
   if (path.has_parent_path() || path.has_extension() ||
       (std::filesystem::exists(status) && !std::filesystem::is_directory(status))) {
     return decode_model(read_file(path_or_name, limits::model_bytes), path_or_name,

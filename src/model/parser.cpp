@@ -200,7 +200,7 @@ class StatementParser : public ExpressionParser {
     if (sees(plus) || sees(minus) || sees(times) || sees(at)) {
       way_out = "to continue a line, put the operator at the end of the line before";
     }
-    if (sees(divide) && sees(divide, 1)) way_out = "a comment starts with #";
+
     if (sees(word_and) || sees(word_or) || sees(word_not)) {
       way_out = "t, and, or and not are the only names that are taken";
     }
@@ -265,9 +265,20 @@ class StatementParser : public ExpressionParser {
     return std::move(*target);
   }
 
+  /// A rate that lacks its @ would otherwise be read as a coefficient, or as the flow's name.
+  void refuse_flow_without_rate() const {
+    std::size_t end = 0;
+    for (; !sees(end_of_statement, end); ++end) {
+      if (sees(at, end)) return;
+    }
+    sources().refuse({peek().span.begin, peek(end - 1).span.end},
+                     "this flow has no @ before its rate", "a flow reads S -> I @ beta*S*I/N");
+  }
+
   void flow_statement() {
     FlowSyntax line;
     const Span begin = peek().span;
+    refuse_flow_without_rate();
     if (has_before_assign(colon)) {
       line.name = reference();
       expect(colon, "':'", "a flow's name is one word: infection: S -> I @ rate");

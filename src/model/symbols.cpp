@@ -40,6 +40,13 @@ Symbol* Symbols::find(const std::string& key, int primes) {
   return found == by_key_.end() ? nullptr : found->second;
 }
 
+const Symbol* Symbols::find_any(std::initializer_list<std::string> keys) const {
+  for (const std::string& key : keys) {
+    if (const auto found = by_key_.find(key); found != by_key_.end()) return found->second;
+  }
+  return nullptr;
+}
+
 const std::vector<const FlowFamily*>* Symbols::flows_named(const std::string& key) const {
   const auto found = families_by_key_.find(key);
   return found == families_by_key_.end() ? nullptr : &found->second;
@@ -114,7 +121,9 @@ std::vector<std::uint32_t> Symbols::infer_axes(const std::vector<const Expressio
     if (axes[axis] == no_index) {
       sources_.refuse(targets[0]->subscripts[axis].span,
                       fmt::format("'{}' is neither an index nor a label", labels[0]),
-                      "declare an index first, as in index a = child, adult");
+                      labels[0] == "0" && sets.empty()
+                          ? "an initial value has round brackets: S(0) = 999"
+                          : "declare an index first, as in index a = child, adult");
     }
   }
   return axes;
@@ -141,6 +150,15 @@ void Symbols::make_slots(Symbol& symbol, std::vector<Slot>& slots, Slot::Kind ki
   }
 }
 
+/// Writing out a model that is far too large would take many seconds before it met the limit.
+void Symbols::foresee(const Expression& value, std::size_t repeats) {
+  foreseen_parts_ += static_cast<double>(repeats) * indices_.written_size(value);
+  if (foreseen_parts_ <= limits::written_parts) return;
+  sources_.refuse(
+      value.span,
+      fmt::format("written out, the model is past the limit of {} operations", limits::operations));
+}
+
 void Symbols::assign(const AssignmentSyntax& line, Symbol& symbol, std::vector<Slot>& slots) {
   Rule& rule = rules_.emplace_back(Rule{&line.target, &line.value, {}, 0});
   indices_.collect_free(line.target, rule.free);
@@ -154,6 +172,7 @@ void Symbols::assign(const AssignmentSyntax& line, Symbol& symbol, std::vector<S
     }
   }
   const std::size_t count = indices_.combinations(rule.free, line.target.span);
+  foresee(line.value, count);
   for (std::uint32_t binding = 0; binding < count; ++binding) {
     const auto element = locate(symbol, line.target, indices_.bind(rule.free, binding));
     if (!element) continue;
@@ -208,6 +227,8 @@ Symbol& Symbols::state(const Expression& reference, int primes) {
   if (symbol != nullptr) {
     way_out = fmt::format("line {} defines it; to make it a state, write {}(0) = ... there",
                           sources_.line(symbol->span), name);
+  } else if (const Symbol* zero = find_any({reference.text + "0", reference.text + "_0"})) {
+    way_out = fmt::format("add a line {}(0) = {}", name, zero->spelling);
   } else if (const std::string guess = did_you_mean(spelling, states); !guess.empty()) {
     way_out += ", or " + guess;
   }
@@ -268,6 +289,8 @@ void Symbols::add_flows(const FlowSyntax& line) {
     sources_.refuse(line.span,
                     fmt::format("the model is past the limit of {} flows", limits::elements));
   }
+
+  foresee(line.rate, family.flows.size());
 
   for (std::uint32_t binding = 0; binding < family.flows.size(); ++binding) {
     const Bindings bindings = indices_.bind(free, binding);
@@ -402,8 +425,14 @@ void Symbols::refuse_unknown(const Expression& reference) const {
   keys.reserve(symbols_.size());
   for (const Symbol& symbol : symbols_) keys.push_back(symbol.key);
   std::string way_out = fmt::format("define it with a line {} = ...", spelling);
-  if (const std::string product = as_product_of_names(reference.text);
-      product.find('*') != std::string::npos) {
+  const std::string& typed = reference.text;
+  const Symbol* stem = typed.ends_with('0')
+                           ? find_any({typed.substr(0, typed.find_last_not_of("_0") + 1)})
+                           : nullptr;
+  if (stem != nullptr && stem->is_state()) {
+    way_out += fmt::format(", or did you mean {}(0)?", stem->spelling);
+  } else if (const std::string product = as_product_of_names(typed);
+             product.find('*') != std::string::npos) {
     way_out = fmt::format("did you mean {}?", product);
   } else if (const auto key = closest(reference.text, keys); key && by_key_.contains(*key)) {
     way_out = fmt::format("did you mean {}?", by_key_.at(*key)->spelling);

@@ -86,6 +86,8 @@ class Symbols {
   Symbol& symbol_of_state(std::uint32_t state) { return symbols_[model_.states[state].group]; }
 
  private:
+  void foresee(const Expression& value, std::size_t repeats);
+  [[nodiscard]] const Symbol* find_any(std::initializer_list<std::string> keys) const;
   void declare(const std::vector<AssignmentSyntax>& lines, Slot::Kind kind);
   std::vector<std::uint32_t> infer_axes(const std::vector<const Expression*>& targets);
   void make_slots(Symbol& symbol, std::vector<Slot>& slots, Slot::Kind kind, std::size_t size);
@@ -107,6 +109,7 @@ class Symbols {
   std::unordered_map<std::string, std::vector<const FlowFamily*>> families_by_key_;
   std::vector<Slot> flow_rates_;
   std::size_t element_count_ = 0;
+  double foreseen_parts_ = 0;
 };
 
 }  // namespace episeries

@@ -111,6 +111,35 @@ TEST(Errors, PointAtTheFaultAndSuggestAWayOut) {
     EXPECT_THAT(model_error(text), HasSubstr(expected)) << text;
 }
 
+TEST(Errors, NameTheHabitsOfOtherLanguagesAndOfPrint) {
+  const std::pair<std::string, std::string> cases[] = {
+      {"N = 1 000 000", "no thousands separator"},
+      {"N = 1_000_000", "no thousands separator"},
+      {"k = 2.5x10^-3", "2.5e-3"},
+      {"k = 0.1 per day", "no units"},
+      {"k = 0.1 // rate", "a comment starts with #"},
+      {"k <- 0.1", "write ="},
+      {"k = 1 if t > 1 else 0", "write if(condition, a, b)"},
+      {"k = mod(t, 7)", "floor"},
+      {"time = 0 to 100", "time 0 to 160 every 1"},
+      {"S(0) = 1, I(0) = 2", "separate statements with ;"},
+      {"S[0] = 1; S' = -S", "round brackets"},
+      {"S0 = 1; S' = -S", "add a line S(0) = S0"},
+      {"S(0) = 1; S' = -S0", "did you mean S(0)?"},
+      {"S(0) = 1; S' = -S.  # decay", "full stop"},
+      {"S(0) = 1; S' = -S   (1)", "the number of an equation"},
+      {"S(0) = 1; S' = -S(t - 1)", "delays are not supported"},
+      {"S(0) = 1; S' = -S; at t = 1: S = 2", "at 30: beta = 0.1"},
+      {"S(0) = 1; S' = -S; at 1: S += 2", "S = S + 100"},
+      {"S(0) = 1; S' = -S; c = incidence(S)", "a flow that only counts"},
+      {"S(0) = 1; I(0) = 0; S -> I : 2*S", "no @ before its rate"},
+      {"S(0) = 1; I(0) = 0; S <-> I @ S", "each direction"},
+  };
+  for (const auto& [text, expected] : cases)
+    EXPECT_THAT(model_error(text), HasSubstr(expected)) << text;
+  EXPECT_THAT(said(parse("S(0) = 1; dS = -S").solve({1})), HasSubstr("write dS/dt = ..."));
+}
+
 TEST(Errors, OnlyParametersCanBeSet) {
   EXPECT_THAT(model_error(base_sir, {{"N=5"}, {}}), HasSubstr("N is not a parameter"));
   EXPECT_THAT(model_error(base_sir, {{"S=5"}, {}}), HasSubstr("set S(0)"));
@@ -127,6 +156,7 @@ TEST(Limits, HugeInputIsRefused) {
       "index a = 1..1000000000",
       "index a, b, c = 1..1000; X[a,b,c](0) = 0",
       "index a, b, c = 1..1000; x = sum(a, b, c, 1)",
+      "index a, b = 1..5000; x[a](0) = 1; x[a]' = sum(b, x[b]/(a + b))",
   };
   for (const std::string& text : texts)
     EXPECT_THAT(model_error(text), HasSubstr("limit")) << text.substr(0, 40);
