@@ -67,11 +67,11 @@ nb::tuple study_series(nb::handle model, const nb::dict& call) {
       [problem, against_solution](bool log_scale) {
         return comparison_figure(problem->model(), against_solution(), log_scale);
       },
-      [problem, series, against_solution, has_times](bool) {
+      [problem, series, against_solution, has_times](bool log_scale) {
         std::optional<Comparison> comparison;
         if (has_times || default_end(problem->model())) comparison = against_solution();
         return series_page(problem->model(), series->method, series.get(), nullptr,
-                           comparison ? &*comparison : nullptr);
+                           comparison ? &*comparison : nullptr, log_scale);
       }};
   return nb::make_tuple(std::move(rendering), message_lines(series->messages), nb::none());
 }
@@ -87,7 +87,7 @@ nb::tuple study_recurrence(nb::handle model, const nb::dict& call) {
       },
       [](bool) -> Figure { refuse("a recurrence has no plot\n  plot the series instead"); },
       [problem, method, recurrence](bool) {
-        return series_page(problem->model(), method, nullptr, recurrence.get(), nullptr);
+        return series_page(problem->model(), method, nullptr, recurrence.get(), nullptr, false);
       }};
   return nb::make_tuple(std::move(rendering), message_lines(recurrence->messages), nb::none());
 }

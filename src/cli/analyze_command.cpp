@@ -40,8 +40,7 @@ const Registration analyze_command([] {
         {"--sensitivity", "P,Q", "Give elasticities to these parameters only", repeated}},
        tolerance_flags(),
        output_flags(),
-       picture_flags(),
-       {{"--log", "", "Plot on a logarithmic scale"}}},
+       picture_flags()},
       {"analyze sir", "analyze seir-age --sensitivity q,gamma --report seir-age.html",
        "analyze sir --disease-free S=600,R=400 --format json"},
       run_analyze};

@@ -21,12 +21,9 @@ PublishedTable published_table(const Arguments& arguments, const Model& model) {
   for (const char* flag : {"--to", "--every", "--at"}) {
     if (arguments.has(flag)) refuse("--table brings its own times, so leave out {}", flag);
   }
-  const TableOptions reading = {arguments.text("--dates").value_or(""),
-                                arguments.text("--decimal").value_or(""),
-                                arguments.text("--time").value_or("")};
   Messages messages;
-  PublishedTable table =
-      read_published(Table::read(*arguments.text("--table"), reading), model, messages);
+  PublishedTable table = read_published(
+      Table::read(*arguments.text("--table"), table_options(arguments)), model, messages);
   print_messages(messages);
   return table;
 }
@@ -63,17 +60,13 @@ const Registration compare_command([] {
        {{"--method", "METHOD", "A method to measure; repeatable", Flag::Count::repeated},
         {"--reference", "METHOD", "By default the model's exact lines, else auto at its tightest"},
         {"--certify", "", "Use a solution with proved bounds as the reference"},
-        {"--show", "A,B", "The variables: states, derived quantities or expressions",
-         Flag::Count::repeated}},
+        show_flag()},
        time_flags(),
        tolerance_flags(),
-       {{"--table", "FILE", "Audit published values: a t column and one for each state"},
-        {"--time", "COLUMN", "The table's time column, if that is unclear"},
-        {"--dates", "ORDER", "The order of its dates, if unclear: dmy, mdy or ymd"},
-        {"--decimal", "MARK", "Its decimal mark, if unclear: . or ,"}},
+       {{"--table", "FILE", "Audit published values: a t column and one for each state"}},
+       table_flags(),
        output_flags(),
-       picture_flags(),
-       {{"--log", "", "Plot the values on a logarithmic scale, like the errors"}}},
+       picture_flags()},
       {"compare kumari-sir --method dtm:3 --method rk4:0.2",
        "compare ahmad-si --method dtm:20 --method pade:5/5 --to 3 --plot si.svg",
        "compare my-model.epi --table published.csv"},

@@ -10,9 +10,7 @@ namespace episeries::cli {
 namespace {
 
 Table read_case_data(const Arguments& arguments) {
-  const TableOptions options = {arguments.text("--dates").value_or(""),
-                                arguments.text("--decimal").value_or(""),
-                                arguments.text("--time").value_or("")};
+  const TableOptions options = table_options(arguments);
   const std::string path = arguments.text("DATA").value_or("");
   if (path != "-") return Table::read(path, options);
   if (arguments.text("MODEL") == "-") refuse("MODEL and DATA cannot both be standard input");
@@ -71,17 +69,14 @@ const Registration fit_command([] {
         {"--from", "T", "Fit the rows from this time or date on"},
         {"--until", "T", "Fit the rows up to this time or date"},
         {"--to", "T", "Forecast to this time or date"},
-        {"--time", "COLUMN", "The data's time column, if it is not found by itself"},
-        {"--dates", "ORDER", "How to read 03/04/2020: dmy, mdy or ymd"},
-        {"--decimal", "MARK", "The data's decimal mark: . or ,"},
         {"--starts", "N", "How many starting points to search from (default 16)"},
         {"--seed", "N", "Chooses the starting points after the first (default 1)"},
         {"--no-intervals", "", "Skip the profile-likelihood intervals"}},
+       table_flags(),
        tolerance_flags(),
        output_flags(),
        {{"--save", "FILE.epi", "Write the model with the fitted values in it"}},
-       picture_flags(),
-       {{"--log", "", "Plot the data on a logarithmic scale"}}},
+       picture_flags()},
       {"fit flu.epi flu.csv --plot fit.svg",
        "fit covid.epi cases.csv --until 2020-04-30 --to 2020-06-01 --report fit.html",
        "fit flu.epi flu.csv --set 'I(0)=2' --save fitted.epi"},

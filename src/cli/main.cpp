@@ -46,23 +46,54 @@ void add_flags(CLI::App& parser, const Command& command) {
   parser.allow_extras()->footer(examples_text(command.examples));
 }
 
-Arguments typed_arguments(const CLI::App& parser) {
-  std::map<std::string, std::vector<std::string>> given;
+/// For a word that no flag took.
+std::string advice_for_extra(const CLI::App& parser, const std::string& extra) {
+  const std::string help = fmt::format("see episeries {} --help", parser.get_name());
+  if (!extra.starts_with('-')) {
+    if (extra.find('=') != std::string::npos) return "did you mean --set " + extra + "?";
+    const auto& order = parser.parse_order();
+    const auto last = std::find_if(order.rbegin(), order.rend(), [](const CLI::Option* option) {
+      return option->nonpositional();
+    });
+    if (last == order.rend() || !(*last)->get_type_name().starts_with("NAME=")) {
+      return "join the items of a list with commas, and quote a value that has spaces; " + help;
+    }
+    return fmt::format("write {} {} with no spaces", (*last)->get_name(), (*last)->get_type_name());
+  }
   std::vector<std::string> flags;
   for (const CLI::Option* option : parser.get_options()) {
-    flags.push_back(option->get_name());
+    if (option->nonpositional()) flags.push_back(option->get_name());
+  }
+  const std::string name = extra.substr(0, extra.find('='));
+  const auto guess = closest(name, flags);
+  if (guess && guess != "--set") return "did you mean " + *guess + "?";
+  return fmt::format("its flags are {}\n  a parameter is given as --set beta=0.4; {}",
+                     listed(flags, flags.size()), help);
+}
+
+Arguments typed_arguments(const CLI::App& parser) {
+  std::map<std::string, std::vector<std::string>> given;
+  for (const CLI::Option* option : parser.get_options()) {
     if (option->count() > 0) given[option->get_name()] = option->results();
   }
   for (const std::string& extra : parser.remaining()) {
     if (extra == "--") continue;
-    std::string way_out =
-        extra.starts_with('-') ? did_you_mean(extra.substr(0, extra.find('=')), flags) : "";
-    if (extra.find('=') != std::string::npos && !extra.starts_with('-'))
-      way_out = "did you mean --set " + extra + "?";
-    if (way_out.empty()) way_out = fmt::format("see episeries {} --help", parser.get_name());
-    refuse("{} does not take '{}'\n  {}", parser.get_name(), extra, way_out);
+    refuse("{} does not take '{}'\n  {}", parser.get_name(), extra,
+           advice_for_extra(parser, extra));
   }
   return Arguments(std::move(given));
+}
+
+std::string advice_for_command(const std::string& word, const std::vector<std::string>& names) {
+  if (word == "help") return "see episeries --help";
+  const auto& models = builtin_models();
+  if (word.find('.') != std::string::npos ||
+      std::any_of(models.begin(), models.end(),
+                  [&](const BuiltinModel& model) { return model.name == word; })) {
+    return fmt::format("a command comes first: episeries solve {}", word);
+  }
+  const std::string guess = did_you_mean(word, names);
+  return guess.empty() ? "the commands are " + listed(names) : guess;
 }
 
 int run_command_line(int count, char** words) {
@@ -81,9 +112,7 @@ int run_command_line(int count, char** words) {
   program.footer(examples_text(examples) +
                  "\n\nRun episeries COMMAND --help for a command's flags.");
   if (count > 1 && words[1][0] != '-' && std::count(names.begin(), names.end(), words[1]) == 0) {
-    const std::string guess = did_you_mean(words[1], names);
-    refuse("unknown command '{}'\n  {}", words[1],
-           guess.empty() ? "the commands are " + listed(names) : guess);
+    refuse("unknown command '{}'\n  {}", words[1], advice_for_command(words[1], names));
   }
   try {
     program.parse(count, words);

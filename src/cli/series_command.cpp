@@ -54,11 +54,12 @@ void run_series(const Arguments& arguments) {
     comparison = compare_methods(problem, requested_times(arguments, model), against_solution);
     messages.add(comparison->messages);
   }
+  const bool log_scale = arguments.has("--log");
   if (Output* plot = destinations.plot())
-    plot->write(to_svg(comparison_figure(model, *comparison, false)));
+    plot->write(to_svg(comparison_figure(model, *comparison, log_scale)));
   if (Output* report = destinations.report()) {
     report->write(series_page(model, options.method, &*series, recurrence ? &*recurrence : nullptr,
-                              comparison ? &*comparison : nullptr));
+                              comparison ? &*comparison : nullptr, log_scale));
   }
   destinations.commit();
   print_messages(messages);

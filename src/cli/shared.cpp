@@ -3,11 +3,9 @@
 #include <unistd.h>
 
 #include <cstdio>
-#include <filesystem>
 
 #include "base/files.hpp"
 #include "base/limits.hpp"
-#include "base/text.hpp"
 
 namespace episeries::cli {
 
@@ -34,6 +32,26 @@ Model load_model(const Arguments& arguments) {
   return load_model(arguments, model_text(arguments));
 }
 
+Flag show_flag() {
+  return {"--show", "A,B", "The columns: states, derived quantities or expressions",
+          Flag::Count::repeated};
+}
+
+std::vector<Flag> table_flags() {
+  return {{"--time", "COLUMN", "The table's time column, if it is not found by itself"},
+          {"--dates", "ORDER", "How to read 03/04/2020: dmy, mdy or ymd"},
+          decimal_flag()};
+}
+
+Flag decimal_flag() {
+  return {"--decimal", "MARK", "The table's decimal mark, if unclear: . or ,"};
+}
+
+TableOptions table_options(const Arguments& arguments) {
+  return {arguments.text("--dates").value_or(""), arguments.text("--decimal").value_or(""),
+          arguments.text("--time").value_or("")};
+}
+
 std::vector<Flag> time_flags() {
   return {{"--to", "T", "The last output time, a number or a date"},
           {"--every", "DT", "The time between outputs"},
@@ -43,9 +61,7 @@ std::vector<Flag> time_flags() {
 Times requested_times(const Arguments& arguments, const Model& model) {
   Messages messages;
   Times times = output_times(
-      model,
-      {std::nullopt, arguments.text("--to"), arguments.text("--every"), arguments.list("--at")},
-      messages);
+      model, {arguments.text("--to"), arguments.text("--every"), arguments.list("--at")}, messages);
   print_messages(messages);
   return times;
 }
@@ -70,60 +86,8 @@ std::vector<Flag> output_flags() {
 
 std::vector<Flag> picture_flags() {
   return {{"--plot", "FILE.svg", "Draw the result"},
-          {"--report", "FILE.html", "Write one self-contained page"}};
-}
-
-Destinations::Destinations(const Arguments& arguments, const Model& model,
-                           std::vector<std::string> other_inputs, Format piped)
-    : arguments_(arguments), taken_(std::move(other_inputs)), format_(piped) {
-  taken_.insert(taken_.end(), model.input_files.begin(), model.input_files.end());
-  const std::string model_path = arguments.text("MODEL").value_or("");
-  std::error_code ignored;
-  if (model_path == "-") taken_.emplace_back("/dev/stdin");
-  if (std::filesystem::exists(model_path, ignored)) taken_.push_back(model_path);
-
-  const std::string path = arguments.text("--output").value_or("-");
-  if (path != "-") format_ = format_for_path(path).value_or(piped);
-  if (path == "-" && isatty(STDOUT_FILENO) != 0) format_ = Format::table;
-  if (const auto format = arguments.text("--format")) format_ = parse_format(*format);
-
-  if (const auto plot = arguments.text("--plot")) {
-    const std::string extension = lower_case(std::filesystem::path(*plot).extension().string());
-    if (!extension.empty() && extension != ".svg") {
-      refuse(
-          "--plot writes SVG, so it cannot make {}\n  name it .svg; rsvg-convert turns that into "
-          "PDF or PNG",
-          *plot);
-    }
-  }
-  main_ = path != "-" ? open("--output")
-                      : outputs_.emplace_back(std::make_unique<Output>(Output::standard())).get();
-  plot_ = open("--plot");
-  report_ = open("--report");
-}
-
-Output* Destinations::open(const std::string& flag) {
-  const auto path = arguments_.text(flag);
-  if (!path) return nullptr;
-  for (const std::string& other : taken_) {
-    if (same_file(*path, other)) {
-      refuse(
-          "{} {} would overwrite a file that this command reads or also writes\n  choose another "
-          "name",
-          flag, *path);
-    }
-  }
-  taken_.push_back(*path);
-  return outputs_.emplace_back(std::make_unique<Output>(Output::file(*path))).get();
-}
-
-void Destinations::commit() {
-  // A full disk must show before any file is replaced. Standard output is last, as its reader may
-  // have gone while the files are still wanted.
-  for (auto output = outputs_.rbegin(); output != outputs_.rend(); ++output) {
-    if (output->get() != main_ || arguments_.has("--output")) (*output)->flush();
-  }
-  for (auto output = outputs_.rbegin(); output != outputs_.rend(); ++output) (*output)->commit();
+          {"--report", "FILE.html", "Write one self-contained page"},
+          {"--log", "", "Draw the values on a logarithmic scale"}};
 }
 
 void print_messages(const Messages& messages) {

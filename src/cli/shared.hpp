@@ -4,10 +4,10 @@
 #include <chrono>
 
 #include "cli/command.hpp"
+#include "cli/destinations.hpp"
 #include "methods/solution.hpp"
 #include "model/build.hpp"
-#include "report/output.hpp"
-#include "report/row_writer.hpp"
+#include "table/table.hpp"
 
 namespace episeries::cli {
 
@@ -18,6 +18,13 @@ ModelText model_text(const Arguments& arguments);
 /// Builds it with --set, and --show if the command has that, and prints its warnings.
 Model load_model(const Arguments& arguments);
 Model load_model(const Arguments& arguments, const ModelText& text);
+
+Flag show_flag();
+
+/// --time, --dates and --decimal.
+std::vector<Flag> table_flags();
+Flag decimal_flag();
+TableOptions table_options(const Arguments& arguments);
 
 /// --to, --every and --at.
 std::vector<Flag> time_flags();
@@ -30,37 +37,8 @@ SolveOptions solve_options(const Arguments& arguments);
 
 /// --format and -o.
 std::vector<Flag> output_flags();
-/// --plot and --report.
+/// --plot, --report and --log.
 std::vector<Flag> picture_flags();
-
-/// Where a command's results go. The files are opened at once, so that a bad path is refused before
-/// the work, and take their places only on commit().
-class Destinations {
- public:
-  /// Refuses to write over MODEL, the model's data files or `other_inputs`. With no --format and no
-  /// telling extension, a terminal gets a table and anything else `piped`.
-  Destinations(const Arguments& arguments, const Model& model,
-               std::vector<std::string> other_inputs = {}, Format piped = Format::csv);
-
-  /// Opens the file that a further flag names, if it was given.
-  Output* open(const std::string& flag);
-  void commit();
-
-  Output& main() { return *main_; }
-  [[nodiscard]] Format format() const { return format_; }
-  /// Null unless asked for.
-  Output* plot() { return plot_; }
-  Output* report() { return report_; }
-
- private:
-  const Arguments& arguments_;
-  std::vector<std::string> taken_;
-  std::vector<std::unique_ptr<Output>> outputs_;
-  Output* main_ = nullptr;
-  Output* plot_ = nullptr;
-  Output* report_ = nullptr;
-  Format format_;
-};
 
 /// To standard error, behind "note:" or "warning:".
 void print_messages(const Messages& messages);

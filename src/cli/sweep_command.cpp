@@ -11,7 +11,7 @@ namespace {
 SweepDesign requested_design(const Arguments& arguments, const Model& model) {
   SweepDesign design(model);
   if (const auto path = arguments.text("--sets")) {
-    design.add_sets(Table::read(*path, {.decimal = arguments.text("--decimal").value_or("")}));
+    design.add_sets(Table::read(*path, table_options(arguments)));
   }
   for (const std::string& specification : arguments.all("--vary")) design.vary(specification);
   const Sampling sampling = parse_sampling(arguments.text("--sampling").value_or("random"));
@@ -127,7 +127,7 @@ const Registration sweep_command([] {
          "A grid FROM:TO:COUNT, a list A,B,C or a distribution such as uniform(A,B); repeatable",
          Flag::Count::repeated},
         {"--sets", "FILE", "A table with a column for each parameter and a row for each run"},
-        {"--decimal", "MARK", "The decimal mark of that table, if it is ambiguous"},
+        decimal_flag(),
         {"--draws", "N", "How many times to draw from the distributions"},
         {"--sampling", "KIND", "random (default), lhs or sobol"},
         {"--seed", "N", "The seed of the draws (default 1)"},
@@ -137,13 +137,10 @@ const Registration sweep_command([] {
         {"--failures", "FILE", "List every failed run here, with its cause"},
         {"--threads", "N", "How many threads to use (default: all cores)"}},
        time_flags(),
-       {{"--show", "A,B", "The columns: states, derived quantities or expressions",
-         Flag::Count::repeated},
-        {"--method", "METHOD", "auto (default), rk4:H or bdf"}},
+       {show_flag(), {"--method", "METHOD", "auto (default), rk4:H or bdf"}},
        tolerance_flags(),
        output_flags(),
-       picture_flags(),
-       {{"--log", "", "Plot on a logarithmic scale"}}},
+       picture_flags()},
       {"sweep sir --vary beta=0.2:0.5:31 --summary",
        "sweep seir --vary 'beta=lognormal(0.5,0.2)' --draws 10000 --sampling sobol --bands --plot "
        "bands.svg",

@@ -127,7 +127,7 @@ Rational parse_time(const Model& model, const std::string& text, std::string_vie
 
 Times output_times(const Model& model, const TimeRequest& request, Messages& messages) {
   if (!request.at.empty()) {
-    if (request.from || request.to || request.every) {
+    if (request.to || request.every) {
       refuse("--at lists the output times, so it cannot go with --to or --every");
     }
     std::vector<double> times;
@@ -150,7 +150,7 @@ Times output_times(const Model& model, const TimeRequest& request, Messages& mes
   if (request.every && parse_iso_date(trimmed(*request.every))) {
     refuse("--every is a length of time, not a date");
   }
-  const Rational from = choose(request.from, "--from", model.time_from).value_or(0);
+  const Rational from = choose(std::nullopt, "", model.time_from).value_or(0);
   const auto to = choose(request.to, "--to", model.time_to);
   const auto every = choose(request.every, "--every", model.time_every);
   if (!to)

@@ -38,7 +38,6 @@ void check_times(std::span<const double> times);
 
 /// The flags that choose times, as typed. Each is a number, a fraction or a date.
 struct TimeRequest {
-  std::optional<std::string> from;
   std::optional<std::string> to;
   std::optional<std::string> every;
   std::vector<std::string> at;

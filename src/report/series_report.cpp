@@ -263,7 +263,8 @@ void add_recurrence_section(Page& page, const Recurrence& recurrence, const Meth
 }
 
 std::string series_page(const Model& model, const Method& method, const SeriesResult* series,
-                        const Recurrence* recurrence, const Comparison* comparison) {
+                        const Recurrence* recurrence, const Comparison* comparison,
+                        bool log_scale) {
   Page page(model.name);
   Messages messages = model.messages;
   if (series != nullptr) messages.add(series->messages);
@@ -272,7 +273,7 @@ std::string series_page(const Model& model, const Method& method, const SeriesRe
   add_model_sections(page, model);
   if (recurrence != nullptr) add_recurrence_section(page, *recurrence, method);
   if (series != nullptr) add_series_section(page, *series);
-  if (comparison != nullptr) add_comparison_sections(page, model, *comparison, false);
+  if (comparison != nullptr) add_comparison_sections(page, model, *comparison, log_scale);
   return page.html();
 }
 

@@ -30,6 +30,6 @@ void add_recurrence_section(Page& page, const Recurrence& recurrence, const Meth
 
 /// The model with whichever of the three are not null.
 std::string series_page(const Model& model, const Method& method, const SeriesResult* series,
-                        const Recurrence* recurrence, const Comparison* comparison);
+                        const Recurrence* recurrence, const Comparison* comparison, bool log_scale);
 
 }  // namespace episeries

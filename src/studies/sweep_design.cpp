@@ -69,7 +69,8 @@ void SweepDesign::add_factor(Factor factor) {
 
 void SweepDesign::vary(const std::string& specification) {
   const std::size_t equals = specification.rfind('=');
-  if (equals == std::string::npos) refuse("cannot read --vary {}\n  {}", specification, vary_usage);
+  if (equals == std::string::npos || specification.find("..", equals) != std::string::npos)
+    refuse("cannot read --vary {}\n  {}", specification, vary_usage);
   const std::string name(trimmed(specification.substr(0, equals)));
   std::string values(trimmed(specification.substr(equals + 1)));
   if (values.find('(') != std::string::npos) return add_distribution(name, values);

@@ -35,14 +35,31 @@ TEST(SolveCommand, TakesAndGivesDates) {
 TEST(SolveCommand, BadInputExitsWithTwo) {
   Scratch folder;
   const std::pair<std::string, std::string> cases[] = {
-      {"solve sri", "did you mean sir?"},          {"solve missing.epi", "cannot read missing.epi"},
-      {"slove sir", "did you mean solve?"},        {"solve sir --evry 2", "did you mean --every?"},
-      {"solve sir beta=1", "--set beta=1"},        {"solve", "MODEL"},
-      {"solve sir --every 0", "must be positive"}, {"solve sir --every 1e-300", "limit"},
-      {"solve sir --to -5", "before t = 0"},       {"solve sir --to 2020-01-01", "no start line"},
-      {"solve sir --rtol 0", "rtol must be"},      {"solve sir --rtol tight", "needs a number"},
-      {"solve sir --method rk4", "rk4:0.1"},       {"solve sir --method rk4:1e-12", "limit"},
-      {"solve sir --format xml", "csv"},           {"solve sir --plot a.png", "SVG"},
+      {"solve sri", "did you mean sir?"},
+      {"solve missing.epi", "cannot read missing.epi"},
+      {"slove sir", "did you mean solve?"},
+      {"solve sir --evry 2", "did you mean --every?"},
+      {"solve sir beta=1", "--set beta=1"},
+      {"solve", "MODEL"},
+      {"solve sir --every 0", "must be positive"},
+      {"solve sir --every 1e-300", "limit"},
+      {"solve sir --to -5", "before t = 0"},
+      {"solve sir --to 2020-01-01", "no start line"},
+      {"solve sir --rtol 0", "rtol must be"},
+      {"solve sir --rtol tight", "needs a number"},
+      {"solve sir --method rk4", "rk4:0.1"},
+      {"solve sir --method rk4:1e-12", "limit"},
+      {"solve sir --format xml", "csv"},
+      {"solve sir --plot a.png", "SVG"},
+      {"solve sir -o a.svg", "--plot"},
+      {"solve sir -o a.xlsx", "name it .csv"},
+      {"solve sir --report a.pdf", "HTML"},
+      {"sir", "episeries solve sir"},
+      {"solve sir --set beta 1", "--set NAME=VALUE"},
+      {"solve sir --show S I", "with commas"},
+      {"solve sir --beta 1", "--set beta=0.4"},
+      {"fit cases.csv sir", "the model comes first"},
+      {"sweep sir --vary beta=0.2..0.8", "for a grid"},
   };
   for (const auto& [words, expected] : cases) {
     const Outcome run = folder.run("episeries " + words);
@@ -50,6 +67,7 @@ TEST(SolveCommand, BadInputExitsWithTwo) {
     EXPECT_THAT(run.err, AllOf(StartsWith("error: "), HasSubstr(expected))) << words;
     EXPECT_EQ(run.out, "") << words;
   }
+  EXPECT_EQ(folder.run("ls -A | grep -v '^.std'").out, "");
 }
 
 TEST(SolveCommand, AFailedRunLeavesFilesAsTheyWere) {

@@ -1,0 +1,102 @@
+#include "cli/destinations.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "base/files.hpp"
+#include "base/text.hpp"
+#include "cli/shared.hpp"
+
+namespace episeries::cli {
+namespace {
+
+bool has_extension(const std::string& path, std::initializer_list<std::string_view> extensions) {
+  const std::string own = lower_case(std::filesystem::path(path).extension().string());
+  return std::find(extensions.begin(), extensions.end(), own) != extensions.end();
+}
+
+/// A file whose name promises another format than it holds would not open.
+void check_output_names(const Arguments& arguments) {
+  if (const auto path = arguments.text("--output")) {
+    if (has_extension(*path, {".svg", ".png", ".jpg", ".pdf", ".eps", ".html", ".htm"})) {
+      refuse(
+          "-o writes the result as text, so it cannot make {}\n  use --plot FILE.svg for a figure, "
+          "or --report FILE.html for a page",
+          *path);
+    }
+    if (has_extension(*path, {".xlsx", ".xls", ".ods", ".docx", ".parquet", ".npy", ".npz", ".mat",
+                              ".rds", ".h5", ".gz", ".zip"})) {
+      refuse(
+          "-o writes the result as text, so it cannot make {}\n  name it .csv, .json, .md or .tex",
+          *path);
+    }
+  }
+  if (const auto path = arguments.text("--plot"); path && !has_extension(*path, {"", ".svg"})) {
+    refuse(
+        "--plot writes SVG, so it cannot make {}\n  name it .svg; rsvg-convert turns that into "
+        "PDF or PNG",
+        *path);
+  }
+  if (const auto path = arguments.text("--report");
+      path && !has_extension(*path, {"", ".html", ".htm"})) {
+    refuse(
+        "--report writes HTML, so it cannot make {}\n  name it .html; a browser prints that as PDF",
+        *path);
+  }
+}
+
+}  // namespace
+
+Destinations::Destinations(const Arguments& arguments, const Model& model,
+                           std::vector<std::string> other_inputs, Format piped)
+    : arguments_(arguments), taken_(std::move(other_inputs)), format_(piped) {
+  taken_.insert(taken_.end(), model.input_files.begin(), model.input_files.end());
+  const std::string model_path = arguments.text("MODEL").value_or("");
+  std::error_code ignored;
+  if (model_path == "-") taken_.emplace_back("/dev/stdin");
+  if (std::filesystem::exists(model_path, ignored)) taken_.push_back(model_path);
+
+  const std::string path = arguments.text("--output").value_or("-");
+  if (path != "-") format_ = format_for_path(path).value_or(piped);
+  if (path == "-" && isatty(STDOUT_FILENO) != 0) format_ = Format::table;
+  if (const auto format = arguments.text("--format")) format_ = parse_format(*format);
+
+  main_ = path != "-" ? open("--output")
+                      : outputs_.emplace_back(std::make_unique<Output>(Output::standard())).get();
+  plot_ = open("--plot");
+  report_ = open("--report");
+  check_output_names(arguments);
+  if (arguments.has("--log") && plot_ == nullptr && report_ == nullptr) {
+    Messages idle;
+    idle.warn("--log changes only figures: add --plot or --report, or use --show 'log10(I)'");
+    print_messages(idle);
+  }
+}
+
+Output* Destinations::open(const std::string& flag) {
+  const auto path = arguments_.text(flag);
+  if (!path) return nullptr;
+  for (const std::string& other : taken_) {
+    if (same_file(*path, other)) {
+      refuse(
+          "{} {} would overwrite a file that this command reads or also writes\n  choose another "
+          "name",
+          flag, *path);
+    }
+  }
+  taken_.push_back(*path);
+  return outputs_.emplace_back(std::make_unique<Output>(Output::file(*path))).get();
+}
+
+void Destinations::commit() {
+  // A full disk must show before any file is replaced. Standard output is last, as its reader may
+  // have gone while the files are still wanted.
+  for (auto output = outputs_.rbegin(); output != outputs_.rend(); ++output) {
+    if (output->get() != main_ || arguments_.has("--output")) (*output)->flush();
+  }
+  for (auto output = outputs_.rbegin(); output != outputs_.rend(); ++output) (*output)->commit();
+}
+
+}  // namespace episeries::cli
