@@ -96,7 +96,7 @@ class BdfStepper final : public InterpolatingStepper {
   static int on_rates(double time, N_Vector y, N_Vector out, void* data) {
     BdfStepper& self = of(data);
     const auto rates = entries_of(out);
-    self.context_.expander.rates(self.origin_ + time, entries_of(y), rates);
+    self.context_.rates(self.origin_ + time, entries_of(y), rates);
     if (std::all_of(rates.begin(), rates.end(), [](double rate) { return std::isfinite(rate); }))
       return 0;
     N_VScale(1, y, self.cvode_.work);
@@ -173,7 +173,7 @@ class BdfStepper final : public InterpolatingStepper {
       context_.expander.set_state(state, {0, {states[state]}});
     context_.expander.compose(time, unit, true);
     const StepVerdict verdict = context_.expander.judge();
-    return std::max(verdict.is_finite ? unit * verdict.length : unit, 1e-14 * time);
+    return std::max(unit * (verdict.is_finite ? verdict.length : 2), 1e-14 * time);
   }
 
   void advance(double time, std::span<double> states, double stop, bool is_fresh) override {
@@ -186,7 +186,6 @@ class BdfStepper final : public InterpolatingStepper {
       const double before = clock_;
       const int status = CVode(cvode_.memory, stop - origin_, cvode_.y, &clock_, CV_ONE_STEP);
       if (status < 0 || clock_ <= before || is_stalled(time)) {
-        if (undefined_at_ && hop(time, states)) return;
         recover(time, states);
         continue;
       }
@@ -197,7 +196,7 @@ class BdfStepper final : public InterpolatingStepper {
       }
       if (end_ > time) break;
     }
-    if (clock_ > 1e-6 * time) hops_ = 0;
+
     // Near a singularity the steps shrink to a few roundings of t, and the interpolant would be
     // read far outside its own step.
     if (length_ < 1e-13 * time && clock_ > 1e-9 * time)
@@ -209,22 +208,6 @@ class BdfStepper final : public InterpolatingStepper {
   void join(double time, std::span<const double> from, std::span<const double> to) {
     length_ = end_ - time;
     for (std::size_t i = 0; i < piece_.size(); ++i) piece_[i] = {1, {to[i], to[i] - from[i]}};
-  }
-
-  /// sqrt(abs(x)) has no value past x = 0 until its switch has moved, which a short straight line
-  /// lets it do. A few in a row are tried.
-  bool hop(double time, std::span<const double> states) {
-    constexpr int most_hops = 4;
-    if (!context_.plan.has_state_guards || ++hops_ > most_hops) return false;
-    std::vector<double> next(states.size());
-    context_.expander.rates(time, states, next);
-    if (!std::all_of(next.begin(), next.end(), [](double rate) { return std::isfinite(rate); }))
-      return false;
-    end_ = time + std::max(1e-11 * time, 1e-100);
-    for (std::size_t i = 0; i < next.size(); ++i) next[i] = states[i] + (end_ - time) * next[i];
-    join(time, states, next);
-    restart();
-    return true;
   }
 
   /// Where a rate is the difference of nearly equal terms, its rounding can hold the steps down.
@@ -270,7 +253,7 @@ class BdfStepper final : public InterpolatingStepper {
   std::vector<double> floors_;
   std::vector<double> peaks_;
   bool is_relaxed_ = false;
-  int hops_ = 0;
+
   std::size_t steps_ = 0;
   double time_at_look_ = 0;
   /// Where the rates were last not finite; the states there are in `cvode_.work`.

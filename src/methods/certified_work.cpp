@@ -43,7 +43,7 @@ void WorkMeter::charge_expansion(int order, std::size_t copies) {
   const double bytes =
       coefficients * rows_ * (64 + static_cast<double>(WorkingPrecision::bits()) / 8);
   if (bytes > most_bytes || operations * ball_product_cost() > budget / 20) {
-    fail("a model of {} states is too large to certify with {} bits of precision\n  {}",
+    fail("certifying {} states with {} bits of precision is past the limit on work\n  {}",
          model_.states.size(), WorkingPrecision::bits(),
          "ask for fewer digits, or solve without --certify and --digits");
   }
@@ -59,7 +59,7 @@ void WorkMeter::count_step(double time, double end) {
   const double length = time - stretch_.start;
   const bool is_steady =
       length < 1.5 * stretch_.previous_length && stretch_.previous_length < 1.5 * length;
-  if (is_steady && (spent_ - stretch_.spent) * (end - time) > 2 * budget * length) {
+  if (is_steady && (spent_ - stretch_.spent) * (end - time) > (1.2 * budget - spent_) * length) {
     fail(
         "certifying this would be past the limit on work: at {} it takes steps of {:.2g}, and "
         "would "

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "base/interrupt.hpp"
-#include "base/limits.hpp"
+
 #include "methods/crossing_search.hpp"
 #include "model/describe.hpp"
 #include "taylor/jacobian.hpp"
@@ -18,6 +18,9 @@ constexpr std::size_t steps_between_reviews = 200;
 
 /// With fewer steps than this still to go, the DTM finishes sooner than CVODE would.
 constexpr double steps_worth_handing_over = 5000;
+
+/// As a part of t.
+constexpr double hop_length = 1e3 * step_size::resolution;
 
 /// A state may overflow within a step whose series is finite. The DTM sees that at its next step,
 /// so only its last needs this.
@@ -50,6 +53,7 @@ Integrator::Integrator(const Problem& problem, const SolveOptions& options,
       accuracy_(checked_accuracy(options)),
       regime_(model_, *plan_, log_),
       sign_watch_(model_, *plan_, log_.messages),
+      forecast_(model_, plan_->tape.rows() + plan_->tape.terms.size()),
       states_(model_.states.size()) {
   if (!options.method.steps())
     refuse("{} takes no steps: use auto, rk4:H or bdf", options.method.name);
@@ -77,6 +81,7 @@ void Integrator::start(std::span<const ParameterValue> parameters, double end) {
   steps_ = 0;
   next_review_ = steps_between_reviews;
   reviewed_time_ = 0;
+  forecast_.start();
   std::fill_n(has_noted_, std::size(has_noted_), false);
   pace_ = {std::clamp(end, 1e-200, 1.0)};
   stepper_.reset();
@@ -92,8 +97,10 @@ void Integrator::enter_regime() {
   ++epoch_;
   is_bound_ = false;
   handover_ = Handover::none;
+  pace_.unit = step_size::unit_after_cut(pace_.unit, time_);
   pace_.started_late = false;
   pace_.steps = 0;
+  last_step_ = 0;
   if (stepper_) stepper_->restart();
   if (cruise_kernel_ != nullptr) cruise_.weights = cruise_.shape->bind(regime_.values().all());
   sign_watch_.check_point(time_, states_);
@@ -162,14 +169,15 @@ void Integrator::finish_step() {
   has_step_ = false;
   if (step_length_ > 0) expander_->evaluate_at(step_length_, states_);
   sign_watch_.check_step_end(time_, *expander_, step_length_, states_);
-  time_ = step_end_;
+  last_step_ = step_end_ - std::exchange(time_, step_end_);
   if (stepper_) require_finite(model_, time_, states_);
   if (ends_at_discontinuity()) pass_discontinuity();
 }
 
 double Integrator::propose() {
   const StepContext step = context();
-  if (kind_ != Method::Kind::automatic) return stepper_->propose(time_, states_, stop());
+  may_diverge_ = false;
+  if (kind_ != Method::Kind::automatic) return propose_by_stepper();
   if (states_.empty() && !plan_->has_state_guards) return stop();
 
   // Past a point with no series, the DTM is tried again every few steps.
@@ -187,21 +195,34 @@ double Integrator::propose() {
       hand_over(Handover::no_series);
     }
   }
-  return stepper_->propose(time_, states_, stop());
+  return propose_by_stepper();
 }
 
-/// sqrt(abs(x)) has no series at x = 0, and no value past it until the switch has moved. So a
-/// crossing that is only a rounding away is reached along a straight line.
+double Integrator::propose_by_stepper() {
+  const bool is_stuck = last_step_ > 0 && last_step_ < hop_length * time_;
+  if (const auto end = is_stuck ? hop_to_crossing() : std::nullopt) {
+    stepper_->restart();
+    return *end;
+  }
+  const double end = stepper_->propose(time_, states_, stop());
+  may_diverge_ = stepper_->is_blind();
+  return end;
+}
+
+/// sqrt(abs(x)) has no series at x = 0. A crossing that is only a rounding away is reached along a
+/// straight line, so that a state which is to rest there does so exactly.
 std::optional<double> Integrator::hop_to_crossing() {
   if (!plan_->has_state_guards) return std::nullopt;
-  const double hop = std::max(1e3 * step_size::resolution * time_, 1e-100);
+  const double hop = std::max(hop_length * time_, 1e-100);
   std::vector<double> rates(states_.size());
-  expander_->rates(time_, states_, rates);
+  context().rates(time_, states_, rates);
   for (Row state = 0; state < states_.size(); ++state) {
     expander_->set_state(state, {1, {states_[state], hop * rates[state]}});
   }
   expander_->compose(time_, hop, true);
   step_length_ = 1;
+  step_end_ = time_ + hop;
+  may_diverge_ = true;
   find_crossings();
   const bool crosses = !crossings_.empty();
   crossings_.clear();
@@ -228,13 +249,12 @@ void Integrator::review_progress() {
   next_review_ = steps_ + steps_between_reviews;
   const double step = (time_ - std::exchange(reviewed_time_, time_)) / steps_between_reviews;
   const double steps_to_go = (end_ - time_) / step;
-  const bool is_hopeless = steps_ > limits::steps / 20 && steps_to_go > 100.0 * limits::steps;
-  if (kind_ != Method::Kind::rk4 && (steps_ > limits::steps || is_hopeless)) {
-    fail(
-        "the run is past the limit of {} steps: after {} it has only reached {} of {:.10g}\n"
-        "  end it earlier, or loosen the tolerance",
-        limits::steps, steps_ - 1, describe_time(model_, time_), end_);
+  if (steps_ > allowed_steps_) {
+    fail("the model takes too many steps: after {} it has only reached {}\n  check its rates",
+         steps_ - 1, describe_time(model_, time_));
   }
+  forecast_.review({steps_ - 1, regime_.discontinuities(), time_, regime_.last_discontinuity()},
+                   stop(), end_);
   if (kind_ == Method::Kind::automatic && handover_ == Handover::none && !states_.empty() &&
       steps_to_go > steps_worth_handing_over && is_stiff()) {
     hand_over(Handover::stiffness);
@@ -254,12 +274,19 @@ bool Integrator::is_stiff() {
 
 void Integrator::find_crossings() {
   const std::vector<Guard>& guards = plan_->tape.guards;
+  const StepRows step{*plan_,
+                      regime_,
+                      accuracy_,
+                      time_ / expander_->unit(),
+                      [this](Row row) { return expander_->polynomial(row); },
+                      may_diverge_};
   double first = step_length_;
   for (std::uint32_t guard = 0; guard < guards.size(); ++guard) {
     if (guards[guard].is_clock() || !regime_.is_live(guard)) continue;
-    search_for_crossing(*plan_, regime_, guard, expander_->polynomial(guards[guard].row), first,
-                        crossings_);
+    search_for_crossing(step, guard, first, crossings_);
   }
+  if (!crossings_.empty() || step_end_ >= stop())
+    add_simultaneous_crossings(step, first, crossings_);
   if (first == step_length_) return;
   step_length_ = first;
   step_end_ = std::min(step_end_, time_ + first * expander_->unit());

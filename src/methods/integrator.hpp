@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "methods/multistep_dtm.hpp"
+#include "methods/run_forecast.hpp"
 #include "methods/sign_watch.hpp"
 #include "taylor/cruise_kernel.hpp"
 
@@ -57,6 +58,11 @@ class Integrator {
   /// Counts the discontinuities passed, so that a caller can tell when parameters may have changed.
   [[nodiscard]] std::size_t epoch() const { return epoch_; }
 
+  /// Since the start.
+  [[nodiscard]] std::size_t steps() const { return steps_; }
+  /// Makes runs fail soon after this many steps, for a caller that would rather try something else.
+  void allow_steps(std::size_t steps) { allowed_steps_ = steps; }
+
   // The parts of step(), for a caller that wants outputs rather than steps.
   [[nodiscard]] bool has_step() const { return has_step_; }
   bool prepare_step();
@@ -77,6 +83,7 @@ class Integrator {
   void enter_regime();
   void bind_expander();
   double propose();
+  double propose_by_stepper();
   std::optional<double> hop_to_crossing();
   void hand_over(Handover reason);
   void review_progress();
@@ -91,6 +98,7 @@ class Integrator {
   RunLog log_;
   Regime regime_;
   SignWatch sign_watch_;
+  RunForecast forecast_;
   CruiseKernel cruise_kernel_ = nullptr;
   Cruise cruise_;
   /// These three are made when first needed: a run that cruises all the way needs none.
@@ -107,13 +115,16 @@ class Integrator {
   bool has_noted_[3] = {};
   std::size_t handover_steps_ = 0;
 
+  double last_step_ = 0;
   bool has_step_ = false;
+  bool may_diverge_ = false;
   double step_end_ = 0;
   /// In the expander's units.
   double step_length_ = 0;
   std::vector<Crossing> crossings_;
   std::size_t epoch_ = 0;
   std::size_t steps_ = 0;
+  std::size_t allowed_steps_ = SIZE_MAX;
   std::size_t next_review_ = 0;
   double reviewed_time_ = 0;
 };

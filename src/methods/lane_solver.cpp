@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "base/interrupt.hpp"
-#include "methods/crossing_search.hpp"
+
 #include "methods/sign_watch.hpp"
 #include "taylor/expander.hpp"
 #include "taylor/function_limits.hpp"
@@ -188,6 +188,7 @@ void LaneSolver::enter_regime(int lane) {
   for (std::size_t i = 0; i < batch_.judged_rows.size(); ++i) {
     batch_.row_rtols[i][lane] = live.empty() || live[batch_.judged_rows[i]] ? rtol : 0;
   }
+  batch_.unit[lane] = step_size::unit_after_cut(batch_.unit[lane], batch_.time[lane]);
   batch_.started_late[lane] = 0;
   batch_.stop[lane] = std::min(regime.next_time(), end_);
   arrival_[lane] = std::min(regime.next_time() * (1 - same_time), end_);
@@ -251,14 +252,27 @@ void LaneSolver::find_crossings() {
       if (const auto [least, most] = regime.bounds(guard); low[lane] > least && high[lane] < most)
         continue;
       if (!crossed_[lane]) crossings_[lane].clear();
-      search_for_crossing(plan_, regime, guard, polynomial(tape_.guards[guard].row, lane),
-                          batch_.u[lane], crossings_[lane]);
+      search_for_crossing(step_rows(lane), guard, batch_.u[lane], crossings_[lane]);
       if (crossings_[lane].empty()) continue;
       crossed_.set(lane);
       batch_.end[lane] =
           std::min(batch_.end[lane], batch_.time[lane] + batch_.u[lane] * batch_.unit[lane]);
     }
   }
+  for (int lane = 0; lane < lane_count; ++lane) {
+    if (!active_[lane] || (!crossed_[lane] && batch_.end[lane] < batch_.stop[lane])) continue;
+    if (!crossed_[lane]) crossings_[lane].clear();
+    add_simultaneous_crossings(step_rows(lane), batch_.u[lane], crossings_[lane]);
+    crossed_[lane] = !crossings_[lane].empty();
+  }
+}
+
+StepRows LaneSolver::step_rows(int lane) const {
+  return {plan_,
+          regimes_[lane],
+          {batch_.rtol, batch_.atol},
+          batch_.time[lane] / batch_.unit[lane],
+          [this, lane](Row row) { return polynomial(row, lane); }};
 }
 
 /// A member that goes negative is run alone, where the warning gets its time.

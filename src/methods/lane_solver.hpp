@@ -4,6 +4,7 @@
 #include <bitset>
 #include <deque>
 
+#include "methods/crossing_search.hpp"
 #include "methods/ensemble.hpp"
 #include "methods/regime.hpp"
 #include "taylor/lanes_kernel.hpp"
@@ -46,6 +47,7 @@ class LaneSolver {
   void take_step();
   void limit_by_functions();
   void find_crossings();
+  [[nodiscard]] StepRows step_rows(int lane) const;
   void check_signs();
   void write_outputs();
   void track_peaks();

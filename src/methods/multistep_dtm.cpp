@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "taylor/step_size.hpp"
@@ -19,9 +20,24 @@ bool rates_are_singular(const StepContext& context, double length) {
   return false;
 }
 
+/// Whether the base of a fractional power leaves zero. A short enough unit would hide that, by
+/// making the base's whole series underflow.
+bool root_leaves_zero(const StepContext& context) {
+  const Expander& expander = context.expander;
+  return std::any_of(expander.limited_rows().begin(), expander.limited_rows().end(), [&](Row row) {
+    const Operation& operation = context.plan.tape.operation(row);
+    if (operation.kind != Operation::Kind::power) return false;
+    const auto base = expander.polynomial(operation.a).c;
+    const auto* const first =
+        std::find_if(base.begin(), base.end(), [](double c) { return c != 0; });
+    return first != base.end() && std::isfinite(*first) && !std::isnormal(base[0]);
+  });
+}
+
 /// The longest step that the series allow; nothing if they are not finite at any scale.
 std::optional<double> expand_to_fit(const StepContext& context, DtmPace& pace, double time,
                                     std::span<const double> states) {
+  pace.unit = std::min(pace.unit, std::numeric_limits<double>::max() / 2 / step_size::longest);
   for (bool rates_checked = false; pace.unit > step_size::smallest_unit;) {
     context.expander.expand(time, states, pace.unit);
     const StepVerdict verdict = context.expander.judge();
@@ -31,6 +47,7 @@ std::optional<double> expand_to_fit(const StepContext& context, DtmPace& pace, d
         context.give_up(time, states, "a state is too large");
       }
       if (!std::exchange(rates_checked, true)) context.check_rates(time, states);
+      if (root_leaves_zero(context)) return std::nullopt;
       pace.unit *= 1e-6;
       continue;
     }

@@ -43,6 +43,24 @@ bool any_guard_is_nonlinear(const Tape& tape) {
                      [&](const Guard& guard) { return !guard.is_clock() && nonlinear[guard.row]; });
 }
 
+std::vector<bool> find_jumps(const Model& model, const Tape& tape) {
+  std::vector<NodeId> roots;
+  for (const State& state : model.states) roots.push_back(state.rate);
+  for (const Event& event : model.events) {
+    if (event.condition != no_node) roots.push_back(event.condition);
+  }
+  const std::set<NodeId> signs = jumping_signs(model.graph, roots);
+  std::vector<bool> jumps;
+  for (const Guard& guard : tape.guards)
+    jumps.push_back(tape.graph[guard.node].op != Op::sign || signs.contains(guard.node));
+  return jumps;
+}
+
+/// The derivative of every function with a bounded domain is a quotient or a power.
+bool has_bounded_domain(const Operation& operation) {
+  return operation.kind == Operation::Kind::quotient || operation.kind == Operation::Kind::power;
+}
+
 }  // namespace
 
 Plan::Plan(const Model& model, const TapeOptions& options)
@@ -64,8 +82,10 @@ Plan::Plan(const Model& model, const TapeOptions& options)
     if (id < model.graph.size() && model.graph[id].op == Op::segment) data_segments.push_back(id);
   }
   for (const Guard& guard : tape.guards) has_state_guards = has_state_guards || !guard.is_clock();
+  if (has_state_guards) jumps = find_jumps(model, tape);
   for (const Operation& operation : tape.operations) {
     has_time = has_time || operation.kind == Operation::Kind::time;
+    can_be_undefined = can_be_undefined || has_bounded_domain(operation);
   }
   for (Row state = 0; state < tape.states; ++state) {
     if (model.states[state].has_flows) flow_states.push_back(state);

@@ -26,6 +26,8 @@ struct Plan {
   std::vector<NodeId> rates;
   /// By guard, the node that says whether the solution slides along it, or no_node.
   std::vector<NodeId> slides;
+  /// By guard, whether a rate or an event's condition may jump there.
+  std::vector<bool> jumps;
   /// The values at t = 0 with no parameter set, unless an initial value is then undefined.
   std::optional<Values> defaults;
 
@@ -33,6 +35,8 @@ struct Plan {
   bool has_state_guards = false;
   bool has_nonlinear_guards = false;
   bool has_time = false;
+  /// Whether some row has no value for some states, as a quotient or a root.
+  bool can_be_undefined = false;
   /// States with an outflow that does not vanish with them, which may dip below zero within a step.
   std::vector<Row> drained_states;
   std::vector<Row> flow_states;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/interrupt.hpp"
 #include "base/limits.hpp"
@@ -28,6 +29,7 @@ void Regime::start(std::span<const ParameterValue> parameters, double end,
   if (switches_.empty() && triggers_.empty()) return;
 
   has_slid_ = false;
+  has_doubted_ = false;
   discontinuities_ = 0;
   burst_ = 0;
   burst_time_ = 0;
@@ -67,7 +69,8 @@ void Regime::evaluate(bool keep_modes) {
     if (next == guards.size() || guards[next].node != id) return value;
     Switch& state = switches_[next++];
     const double argument = values_[graph_[id].a];
-    if (!state.is_live || (!keep_modes && argument != state.argument)) state.mode = value;
+    const bool has_jumped = !keep_modes && argument != state.argument && !std::isnan(argument);
+    if (!state.is_live || has_jumped) state.mode = value;
     state.argument = argument;
     return state.mode;
   });
@@ -157,7 +160,16 @@ double Regime::event_time(std::size_t event) const {
 void Regime::pass(double time, std::span<double> states, std::span<const Crossing> crossings) {
   time_ = time;
   states_ = states;
-  for (const Crossing& crossing : crossings) snap(crossing);
+  for (const Crossing& crossing : crossings) {
+    snap(crossing);
+    if (!crossing.is_in_doubt || std::exchange(has_doubted_, true)) continue;
+    log_.messages.warn(
+        "at {} the switch {} passes its threshold by less than the error of the solution, so it "
+        "may "
+        "not really do so\n  tighten the tolerance, or move the threshold clear of where the "
+        "solution settles",
+        describe_time(model_, time), describe_switch(crossing.guard));
+  }
   evaluate(true);
   if (!crossings.empty()) cross(crossings);
   settle();
@@ -205,13 +217,17 @@ void Regime::note_sliding() {
   for (std::size_t guard = 0; guard < switches_.size() && !has_slid_; ++guard) {
     if (!is_sliding(guard)) continue;
     has_slid_ = true;
-    const Span span = graph_[plan_.tape.guards[guard].node].span;
     log_.messages.note(
-        "from {} both sides of {} (line {}) push the solution back to the threshold, "
-        "so it stays there, under a mixture of their rates",
-        describe_time(model_, time_), model_.sources->text(span).substr(0, 80),
-        model_.sources->line(span));
+        "from {} both sides of {} push the solution back to the threshold, so it stays there, "
+        "under a mixture of their rates",
+        describe_time(model_, time_), describe_switch(guard));
   }
+}
+
+std::string Regime::describe_switch(std::size_t guard) const {
+  const Span span = graph_[plan_.tape.guards[guard].node].span;
+  return fmt::format("{} (line {})", model_.sources->text(span).substr(0, 80),
+                     model_.sources->line(span));
 }
 
 void Regime::cross(std::span<const Crossing> crossings) {
@@ -274,6 +290,7 @@ void Regime::release_switches_on(const Event& event) {
 
 void Regime::count_discontinuity(Span span) {
   constexpr double no_time = 1e-10;
+  last_discontinuity_ = span;
   if (time_ - burst_time_ > no_time * time_) {
     burst_time_ = time_;
     burst_ = 0;

@@ -16,6 +16,8 @@ namespace episeries {
 struct Crossing {
   std::uint32_t guard = 0;
   int direction = 0;  ///< 1 up, -1 down.
+  /// It goes past its threshold by less than the error of the solution.
+  bool is_in_doubt = false;
 };
 
 /// Times this close, relative to their size, are one: 3*0.1 and 0.3, say.
@@ -38,6 +40,11 @@ class Regime {
   [[nodiscard]] std::pair<double, double> bounds(std::size_t guard) const;
   /// False for a guard in a branch that is not taken.
   [[nodiscard]] bool is_live(std::size_t guard) const { return switches_[guard].is_live; }
+
+  /// Events fired and switches crossed since the start.
+  [[nodiscard]] std::size_t discontinuities() const { return discontinuities_; }
+  /// Where the last of them stands in the text.
+  [[nodiscard]] Span last_discontinuity() const { return last_discontinuity_; }
 
   /// As of the last discontinuity.
   [[nodiscard]] const Values& values() const { return values_; }
@@ -68,6 +75,7 @@ class Regime {
     return plan_.slides[guard] != no_node && values_[plan_.slides[guard]] == 1;
   }
   void note_sliding();
+  [[nodiscard]] std::string describe_switch(std::size_t guard) const;
   void snap(const Crossing& crossing);
   void cross(std::span<const Crossing> crossings);
   void fire(std::uint32_t event);
@@ -93,7 +101,9 @@ class Regime {
   double time_ = 0;
   double next_time_ = 0;
   bool has_slid_ = false;
+  bool has_doubted_ = false;
   std::size_t discontinuities_ = 0;
+  Span last_discontinuity_;
   /// How many discontinuities have come with hardly any time between them, and since when.
   std::size_t burst_ = 0;
   double burst_time_ = 0;

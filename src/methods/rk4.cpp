@@ -4,13 +4,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/limits.hpp"
 #include "methods/stepper.hpp"
 #include "model/describe.hpp"
 
 namespace episeries {
 namespace {
-
-constexpr double most_rk4_steps = 2e7;
 
 class Rk4Stepper final : public InterpolatingStepper {
  public:
@@ -54,7 +53,7 @@ class Rk4Stepper final : public InterpolatingStepper {
   }
 
   void rates(double time, const std::vector<double>& states, std::vector<double>& out) {
-    context_.expander.rates(time, states, out);
+    context_.rates(time, states, out);
     for (std::size_t i = 0; i < out.size(); ++i) {
       if (std::isfinite(out[i])) continue;
       const auto is_huge = [](double value) { return !(std::abs(value) < 1e30); };
@@ -78,8 +77,8 @@ class Rk4Stepper final : public InterpolatingStepper {
 
 std::unique_ptr<InterpolatingStepper> rk4_stepper(const StepContext& context, double step,
                                                   double end) {
-  if (end / step > most_rk4_steps) {
-    refuse("rk4:{} up to t = {} is past the limit of {:.0f} steps", step, end, most_rk4_steps);
+  if (end / step > limits::steps) {
+    refuse("rk4:{} up to t = {} is past the limit of {} steps", step, end, limits::steps);
   }
   return std::make_unique<Rk4Stepper>(context, step);
 }

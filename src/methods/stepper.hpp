@@ -18,8 +18,13 @@ struct StepContext {
   Accuracy accuracy;
   Messages& messages;
 
+  /// The rates at a point, which may be a little past a switch. There the branch in force may have
+  /// no value, as sqrt(max(x, 0)) below zero, and then the other branch is taken.
+  void rates(double time, std::span<const double> states, std::span<double> out) const;
   /// Throws the error that points at a rate which is not finite at this point, if one is not.
   void check_rates(double time, std::span<const double> states) const;
+  /// The same for a condition with no value, whose switch would otherwise just keep its mode.
+  void check_conditions(double time, std::span<const double> states) const;
   /// Throws the error for a solution that cannot be continued past this point.
   [[noreturn]] void give_up(double time, std::span<const double> states,
                             std::string_view why) const;
@@ -47,6 +52,9 @@ class InterpolatingStepper {
   /// Puts the series from `time` on in the expander, and returns the time up to which they hold.
   double propose(double time, std::span<double> states, double stop);
 
+  /// Whether that step is one over which the guards' series may not hold.
+  [[nodiscard]] bool is_blind() const { return is_blind_; }
+
  protected:
   /// Makes the next interval: from `states` if `is_fresh`, else from the end of the last.
   virtual void advance(double time, std::span<double> states, double stop, bool is_fresh) = 0;
@@ -58,7 +66,13 @@ class InterpolatingStepper {
   double length_ = 0;
 
  private:
+  void compose(double time, std::span<const double> states, double unit);
+  double guarded_part(double time, std::span<const double> states);
+
   bool is_fresh_ = true;
+  bool is_blind_ = false;
+  /// The last part that was taken where the guards have no series.
+  double blind_part_ = 0;
 };
 
 std::unique_ptr<InterpolatingStepper> rk4_stepper(const StepContext& context, double step,

@@ -16,6 +16,10 @@ class SteppingSolution final : public Solution {
   void sample(std::span<const double> times, double* rows) override;
   [[nodiscard]] const RunLog& log() const override { return run_.log(); }
 
+  /// As for Integrator.
+  [[nodiscard]] std::size_t steps() const { return run_.steps(); }
+  void allow_steps(std::size_t steps) { run_.allow_steps(steps); }
+
  private:
   /// What a flow moved since the last output is carried + its window state - base.
   struct Window {

@@ -23,21 +23,6 @@ bool is_only_a_kink(const Graph& graph, const Node& select) {
   return is_gap(select.b, select.c) || is_gap(select.c, select.b);
 }
 
-/// The signs of states at which a rate may jump.
-std::set<NodeId> jumping_signs(const Graph& graph, const std::vector<NodeId>& rates) {
-  std::set<NodeId> signs;
-  for (const NodeId id : graph.reachable(rates)) {
-    const Node& node = graph[id];
-    for (int i = 0; i < node.operand_count(); ++i) {
-      const Node& test = graph[node.operand(i)];
-      if (test.op != Op::test || (graph[graph[test.a].a].dependence & depends::on_state) == 0)
-        continue;
-      if (node.op != Op::select || i != 0 || !is_only_a_kink(graph, node)) signs.insert(test.a);
-    }
-  }
-  return signs;
-}
-
 std::vector<NodeId> rates_on_side(Graph& graph, std::vector<NodeId> rates, NodeId sign, int side) {
   std::vector<NodeId> image(graph.size());
   for (const NodeId id : graph.reachable(rates)) {
@@ -133,6 +118,22 @@ class SlidingBuilder {
 
 }  // namespace
 
+std::set<NodeId> jumping_signs(const Graph& graph, std::span<const NodeId> roots) {
+  std::set<NodeId> signs;
+  const auto add_if_test = [&](const Node& test) {
+    if (test.op == Op::test) signs.insert(test.a);
+  };
+  for (const NodeId root : roots) add_if_test(graph[root]);
+  for (const NodeId id : graph.reachable(roots)) {
+    const Node& node = graph[id];
+    const bool is_kink =
+        node.op == Op::select && graph[node.a].op == Op::test && is_only_a_kink(graph, node);
+    for (int i = is_kink ? 1 : 0; i < node.operand_count(); ++i)
+      add_if_test(graph[node.operand(i)]);
+  }
+  return signs;
+}
+
 std::optional<SlidingModel> with_sliding(const Model& model) {
   constexpr std::size_t most_sliding_switches = 200;
   const auto is_switched = [&](const State& state) {
@@ -144,7 +145,10 @@ std::optional<SlidingModel> with_sliding(const Model& model) {
   }
   std::vector<NodeId> rates;
   for (const State& state : model.states) rates.push_back(state.rate);
-  const std::set<NodeId> signs = jumping_signs(model.graph, rates);
+  std::set<NodeId> signs = jumping_signs(model.graph, rates);
+  std::erase_if(signs, [&](NodeId sign) {
+    return (model.graph[model.graph[sign].a].dependence & depends::on_state) == 0;
+  });
   if (signs.empty() || signs.size() > most_sliding_switches ||
       signs.size() * model.graph.size() > most_sliding_work) {
     return std::nullopt;

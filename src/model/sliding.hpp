@@ -5,6 +5,8 @@
 // (Filippov's solution), until one side stops pushing back.
 #pragma once
 
+#include <set>
+#include <span>
 #include <vector>
 
 #include "model/model.hpp"
@@ -22,6 +24,9 @@ struct SlidingModel {
   Model model;
   std::vector<SlidingSwitch> switches;
 };
+
+/// The sign switches at which some of `roots` may jump, and not only bend as at min, max and abs.
+std::set<NodeId> jumping_signs(const Graph& graph, std::span<const NodeId> roots);
 
 /// Nothing if no switch can slide, or the model has too many switches to prepare them all.
 std::optional<SlidingModel> with_sliding(const Model& model);

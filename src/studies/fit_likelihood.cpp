@@ -17,37 +17,6 @@ constexpr std::size_t work_of_a_patient_run = 50;
 constexpr std::size_t work_of_a_hasty_run = 2;
 constexpr std::size_t work_growth_allowed = 4;
 
-/// Counts the work of the calling thread's run while it lives, and ends a run that does too much.
-class WorkMeter {
- public:
-  WorkMeter(std::size_t& work, std::size_t allowed)
-      : work_(work), allowed_(allowed), outer_(std::exchange(current, this)) {
-    work_ = 0;
-    scope_.emplace(tick);
-  }
-  ~WorkMeter() { current = outer_; }
-  WorkMeter(const WorkMeter&) = delete;
-  WorkMeter& operator=(const WorkMeter&) = delete;
-
- private:
-  static void tick() {
-    WorkMeter& meter = *current;
-    // The front end's own check must still run.
-    meter.scope_.reset();
-    check_interrupt();
-    meter.scope_.emplace(tick);
-    if (++meter.work_ > meter.allowed_) {
-      fail("the model takes too many steps to be fitted\n  check its rates, and the data's times");
-    }
-  }
-
-  static inline thread_local WorkMeter* current = nullptr;
-  std::size_t& work_;
-  std::size_t allowed_;
-  WorkMeter* outer_;
-  std::optional<InterruptScope> scope_;
-};
-
 SolveOptions trial_options(const Unknowns& unknowns, const FitOptions& options) {
   SolveOptions result;
   result.rtol = options.rtol;
@@ -71,13 +40,14 @@ Model with_observed_columns(Model model) {
 TrialSolver::TrialSolver(Model model, const Unknowns& unknowns, const FitOptions& options)
     : unknowns_(unknowns),
       problem_(std::move(model)),
-      solution_(problem_, trial_options(unknowns, options), unknowns.parameters()),
-      allowed_work_(work_of_a_first_run) {}
+      solution_(problem_, trial_options(unknowns, options), unknowns.parameters()) {
+  allow_work(work_of_a_first_run);
+}
 
 std::span<const double> TrialSolver::solve(const Coordinates& at, std::span<const double> times,
                                            double window_start) {
   rows_.resize(times.size() * problem_.model().columns.size());
-  const WorkMeter meter(last_work_, allowed_work_);
+
   solution_.start(unknowns_.values(at), {window_start, times.back()});
   solution_.sample(times, rows_.data());
   return rows_;
@@ -138,7 +108,9 @@ void Likelihood::add_cells(std::span<const double> rows, SearchPoint& point) con
 
 void Likelihood::account_for_last_run() {
   // A run too short to register any work takes some 20 steps.
-  const auto steps = [](std::size_t work) { return 20 + 200 * static_cast<double>(work); };
+  const auto steps = [](std::size_t work) {
+    return static_cast<double>(20 + TrialSolver::steps_of_work * work);
+  };
   trials_left_ -= std::max(1.0, steps(solver_.last_work()) / steps(usual_work_));
   const std::size_t hasty_work = work_growth_allowed * usual_work_ + work_of_a_hasty_run;
   if (solver_.last_work() > hasty_work + 1 && patience_left_ > 0) --patience_left_;

@@ -21,9 +21,10 @@ class TrialSolver {
   /// The same, but empty if there is none.
   std::span<const double> try_solve(const Coordinates& at, std::span<const double> times,
                                     double window_start);
-  /// Work is counted in the solver's checks for an interrupt: one in 200 steps.
-  [[nodiscard]] std::size_t last_work() const { return last_work_; }
-  void allow_work(std::size_t work) { allowed_work_ = work; }
+  /// Work is counted in whole units of this many steps.
+  static constexpr std::size_t steps_of_work = 200;
+  [[nodiscard]] std::size_t last_work() const { return solution_.steps() / steps_of_work; }
+  void allow_work(std::size_t work) { solution_.allow_steps((work + 1) * steps_of_work - 1); }
   [[nodiscard]] const Messages& messages() const { return solution_.log().messages; }
 
  private:
@@ -31,8 +32,6 @@ class TrialSolver {
   Problem problem_;
   SteppingSolution solution_;
   std::vector<double> rows_;
-  std::size_t last_work_ = 0;
-  std::size_t allowed_work_;
 };
 
 class Likelihood {

@@ -1,6 +1,8 @@
 // The constants of step-size control; step_size-inl.hpp has the rule.
 #pragma once
 
+#include <algorithm>
+
 namespace episeries::step_size {
 
 /// Series are expanded in (t - t0)/unit, where the unit is the previous step, so that no time scale
@@ -24,6 +26,12 @@ inline double tolerance_of_rows(double rtol, bool has_nonlinear_guards) {
 inline constexpr double late_start = 1e-4;
 
 inline constexpr double smallest_unit = 1e-290;
+
+/// Along a straight line every step may be `longest`, so where switches or events keep cutting the
+/// steps short the unit would grow until it overflowed.
+inline double unit_after_cut(double unit, double time) {
+  return std::min(unit, std::max(time, 1.0));
+}
 
 /// A step shorter than this times t hardly moves t.
 inline constexpr double resolution = 2e-15;

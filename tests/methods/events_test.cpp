@@ -51,6 +51,8 @@ TEST_P(Switching, NoSwitchIsSteppedOver) {
   EXPECT_NEAR(at("X(0) = 0; X' = abs(sin(t))", "X", 10 * std::acos(-1)), 20, 1e-8);
   EXPECT_NEAR(at("X(0) = 0; X' = if(sin(t) > 0.9999, 1, 0)", "X", 60), 20 * std::acos(0.9999),
               1e-7);
+  EXPECT_NEAR(at("X(0) = 0; c(0) = 0; c' = 1; X' = if(exp(-(c - 900)^2) > 0.5, 1, 0)", "X", 2000),
+              2 * std::sqrt(std::log(2)), 1e-7);
   for (const double every : {50.0, 1.0, 0.4}) {
     EXPECT_NEAR(run("X(0) = 0; X' = max(0, 3 - t)", grid(50, every)).values.back(), 4.5, 1e-9);
   }
@@ -143,6 +145,71 @@ TEST_P(Switching, EndlessChatteringIsReported) {
   EXPECT_THAT(failure("x(0) = 1; x' = -1; when x < 0: x = 0"), HasSubstr("chatters"));
   EXPECT_THAT(failure("x(0) = 0; x' = 0; every 0: x = 1"), HasSubstr("must be positive"));
   EXPECT_THAT(failure("x(0) = 0; x' = 0; every 1e-9: x = 1"), HasSubstr("limit"));
+}
+
+TEST_P(Switching, ThousandsOfEventsMayCutAStraightLine) {
+  EXPECT_NEAR(at("x(0) = 1; x' = -1; when x < 0: x = 0.125", "x", 300.1), 0.025, 1e-7);
+  EXPECT_NEAR(at("x(0) = 0; x' = 2; every 1: x = x - 1", "x", 1000.5), 1001, 1e-7);
+  EXPECT_RELATIVE(at("x(0) = 0; x' = floor(t)", "x", 1000), 999 * 500, 1e-10);
+}
+
+TEST_P(Switching, AThresholdThatIsOnlyApproachedIsNotCrossed) {
+  const std::string clock = "x(0) = 0; y(0) = 1; y' = 1\n";
+  EXPECT_NEAR(at(clock + "x' = floor(2 + exp(-y^2))", "x", 50), 100, 1e-8);
+  EXPECT_NEAR(at(clock + "x' = if(exp(-y^2) > 0, 1, 0)", "x", 50), 50, 1e-8);
+  EXPECT_NEAR(at(clock + "x' = if(1 - exp(-t) < 1, 1, 0)", "x", 100), 100, 1e-8);
+}
+
+TEST_P(Switching, ACrossingWithinTheErrorGetsAWarning) {
+  const std::string wave = "n(0) = 0; n' = 0; when sin(t) + 3 > 4 - ";
+  EXPECT_THAT(said(run(wave + "1e-6: n = 1", {3})), ::testing::IsEmpty());
+  EXPECT_THAT(said(run("V(0) = 0; V' = max(0, 0.8 - V)", {1000})), ::testing::IsEmpty());
+  EXPECT_THAT(said(run("V(0) = 0; V' = 0.8 - V; n = 0; when V > 0.8 - 2e-11: n = 1", {100})),
+              HasSubstr("less than the error of the solution"));
+}
+
+TEST_P(Switching, AConditionSeesARampReachItsPlateau) {
+  for (const double speed : {1.0, 0.3, 0.7, 0.9576, 1.0 / 30}) {
+    const std::string ramp = fmt::format("c(0) = -0.6; c' = {}; x(0) = 0\n", speed);
+    EXPECT_NEAR(at(ramp + "x' = if(min(1, c) < 1, 1, 0)", "x", 100), 1.6 / speed, 1e-8);
+    EXPECT_NEAR(at(ramp + "x' = 2 - floor(max(1, min(2, c)))", "x", 100), 2.6 / speed, 1e-8);
+    EXPECT_NEAR(at(ramp + "x' = if(abs(c) > c, 1, 0)", "x", 100), 0.6 / speed, 1e-8);
+  }
+}
+
+TEST_P(Switching, AClampKeepsARootDefined) {
+  const std::string falling = "x(0) = 1; x' = -1; y(0) = 0\n";
+  // A fixed step is of lower order at the root's zero.
+  const double error = GetParam().starts_with("rk4") ? 1e-3 : 1e-8;
+  EXPECT_NEAR(at(falling + "y' = sqrt(max(x, 0))", "y", 5), 2.0 / 3, error);
+  EXPECT_NEAR(at(falling + "y' = if(x > 0, x^0.9, 0)", "y", 5), 1 / 1.9, error);
+  EXPECT_NEAR(at(falling + "y' = if(sqrt(abs(x)) > 0.5, 1, 0)", "y", 5), 4.5, 1e-8);
+}
+
+TEST_P(Switching, AConditionWithNoValueIsAnError) {
+  EXPECT_THAT(error_of<ComputationError>(
+                  [&] { run("x(0) = 1; x' = -1; y(0) = 0; y' = if(sqrt(x) > 0.5, 1, 2)", {3}); }),
+              HasSubstr("root or fractional power of a negative number"));
+}
+
+TEST(Roots, ABaseMayLeaveZeroLikeAnyPower) {
+  for (const int power : {2, 3, 6}) {
+    const std::string text =
+        fmt::format("x(0) = 0; x' = {0}*t^({0} - 1); y(0) = 0; y' = x^1.5", power);
+    EXPECT_RELATIVE(value_at(text, "y", 2), std::pow(2, 1.5 * power + 1) / (1.5 * power + 1), 1e-8);
+  }
+}
+
+TEST(RunLimits, ARunThatWouldPassThemEndsEarly) {
+  const auto failure = [](const std::string& text, double end) {
+    return error_of<ComputationError>([&] { value_at(text, "x", end); });
+  };
+  EXPECT_THAT(failure("x(0) = 1; x'(0) = 0; x'' = -x", 1e8),
+              HasSubstr("would go past the limit of 20000000 steps"));
+  EXPECT_THAT(failure("x(0) = 1; x' = -1; when x < 0: x = 1", 1e7),
+              HasSubstr("would go past the limit of 1000000 events"));
+  // The steps are short only until the forcing ends.
+  EXPECT_NEAR(value_at("x(0) = 0; x' = if(t < 1e6, cos(t), 0)", "x", 1e12), std::sin(1e6), 1e-5);
 }
 
 TEST_P(Switching, ANegativeCompartmentIsReportedNotClipped) {
