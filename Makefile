@@ -73,7 +73,7 @@ format:
 fuzz:
 	@scripts/install-packages.sh test fuzz
 	@cmake --preset fuzz --log-level=WARNING $(CMAKE_FLAGS) >/dev/null
-	cmake --build build-fuzz --parallel $(JOBS) --target model_fuzzer table_fuzzer
+	cmake --build build-fuzz --parallel $(JOBS) --target model_fuzzer study_fuzzer table_fuzzer
 	tests/fuzz/run.sh build-fuzz $(FUZZ_SECONDS)
 
 bench:

@@ -19,7 +19,7 @@ gtest_discover_tests(episeries_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 
 
 # The fuzzers are always compiled, so that they do not rot; linking them needs Clang's libFuzzer.
 option(EPISERIES_FUZZERS "Link the fuzzers" OFF)
-foreach(name model_fuzzer table_fuzzer)
+foreach(name model_fuzzer study_fuzzer table_fuzzer)
   if(EPISERIES_FUZZERS)
     add_executable(${name} fuzz/${name}.cpp)
     target_link_options(${name} PRIVATE -fsanitize=fuzzer)

@@ -15,7 +15,7 @@ struct CertifyOptions {
   double rtol = SolveOptions().rtol;
   double atol = 0;
   /// In place of the tolerances: this many significant digits, off by less than one in the last.
-  std::optional<int> digits;
+  std::optional<int> digits{};
 };
 
 /// The solution is within `bound` of `value`, both read as exact decimals, and within

@@ -154,6 +154,7 @@ Messages comparison_remarks(const Comparison& comparison) {
   const std::size_t width = comparison.variables.size();
   for (const auto& candidate : comparison.candidates) {
     const auto [entry, error, relative_error] = comparison.largest(candidate);
+    if (std::isnan(error)) continue;  // nothing has a value, of which a warning tells
     std::string text = fmt::format(
         "{} against {}: largest error {:.6g} ({} at t = {}), largest relative error {:.3g}",
         candidate.name, comparison.reference.name, error, comparison.variables[entry % width],

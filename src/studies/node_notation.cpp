@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/effort.hpp"
+
 namespace episeries {
 namespace {
 
@@ -20,11 +22,11 @@ Notation number_notation(const Real& value) {
   return notation::number(is_short ? decimal : exact.str());
 }
 
-NodeWriter::NodeWriter(const Model& model, const Graph& graph, Origin<Real>& origin,
+NodeWriter::NodeWriter(const Model& model, const Graph& graph, Evaluator<Real>& values,
                        Variable variable, std::vector<bool> held)
     : model_(model),
       graph_(graph),
-      origin_(origin),
+      values_(values),
       variable_(std::move(variable)),
       held_(std::move(held)) {
   for (const Quantity& quantity : model.derived) {
@@ -92,8 +94,8 @@ Notation NodeWriter::operation(NodeId id, int depth) {
                                  : write(node.b, depth));
     case Op::call:
       return notation::call(std::string(function_name(node.function())), write(node.a, depth));
-    case Op::select: return write(origin_(node.a).sign() != 0 ? node.b : node.c, depth);
-    default: return number_notation(origin_(id));
+    case Op::select: return write(values_(node.a).sign() != 0 ? node.b : node.c, depth);
+    default: return number_notation(values_(id));
   }
 }
 

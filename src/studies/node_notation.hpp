@@ -5,7 +5,9 @@
 #include <unordered_map>
 #include <vector>
 
-#include "methods/origin.hpp"
+#include "model/evaluate.hpp"
+#include "model/model.hpp"
+#include "model/real_arithmetic.hpp"
 #include "studies/notation.hpp"
 
 namespace episeries {
@@ -18,8 +20,9 @@ class NodeWriter {
   /// Writes t, a state or a derived quantity, given its node and its name.
   using Variable = std::function<Notation(NodeId id, const std::string& name)>;
 
-  /// The sums that `held` marks are written in terms of the initial values.
-  NodeWriter(const Model& model, const Graph& graph, Origin<Real>& origin, Variable variable,
+  /// `values` are those of `graph` at t = 0. The sums that `held` marks are written in terms of the
+  /// initial values.
+  NodeWriter(const Model& model, const Graph& graph, Evaluator<Real>& values, Variable variable,
              std::vector<bool> held = {});
 
   /// Throws TooMuchEffort once all that was written is too long or deep to read.
@@ -40,7 +43,7 @@ class NodeWriter {
 
   const Model& model_;
   const Graph& graph_;
-  Origin<Real>& origin_;
+  Evaluator<Real>& values_;
   Variable variable_;
   std::unordered_map<NodeId, const std::string*> derived_;
   std::vector<NodeId> used_;

@@ -30,7 +30,7 @@ class TransformWriter {
         tape_(start.tape),
         origin_(origin),
         names_(model_),
-        constants_(model_, tape_.graph, origin,
+        constants_(model_, tape_.graph, origin.values(),
                    [&](NodeId id, const std::string& name) { return held(id, name); }),
         k_{{notation::name(names_.take({"k", "j", "l"}))}},
         m_{{notation::name(names_.take({"m", "j", "l", "p"}))}},

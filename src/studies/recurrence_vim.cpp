@@ -29,7 +29,7 @@ class FunctionalWriter {
                 }),
         held_(start.holds_sums ? find_conserved_sums(model_) : std::vector<bool>()),
         writer_(
-            model_, graph_, origin,
+            model_, graph_, values_,
             [&](NodeId id, const std::string& name) { return variable(id, name); }, held_),
         n_(notation::name(names_.take({"n", "k", "j"}))),
         w_(notation::name(names_.take({"w", "tau", "u"}))),

@@ -1,21 +1,24 @@
 #!/usr/bin/env bash
-# Runs both fuzzers side by side for SECONDS each. Findings are left in BUILD/fuzz.
+# Runs the fuzzers side by side for SECONDS each. Findings are left in BUILD/fuzz.
 set -euo pipefail
 build=$1
 seconds=$2
 here=$(dirname "$0")
 
-mkdir -p "$build"/fuzz/{models,tables}
-cp "$here"/../../models/*.epi "$here"/seeds/*.epi "$build/fuzz/models"
-cp "$here"/seeds/*.csv "$build/fuzz/tables"
+mkdir -p "$build"/fuzz/{model,study,table}
+cp "$here"/../../models/*.epi "$here"/seeds/*.epi "$build/fuzz/model"
+cp "$here"/../../models/*.epi "$here"/seeds/*.epi "$build/fuzz/study"
+cp "$here"/seeds/*.csv "$build/fuzz/table"
 
-flags=(-max_total_time="$seconds" -max_len=1500 -timeout=60 -rss_limit_mb=4096
-  -artifact_prefix="$build/fuzz/" -print_final_stats=1)
-"$build/tests/table_fuzzer" "${flags[@]}" "$build/fuzz/tables" 2>"$build/fuzz/table.log" &
-tables=$!
+running=()
+for name in model study table; do
+  flags=(-max_total_time="$seconds" -max_len=1500 -timeout=60 -rss_limit_mb=4096
+    -artifact_prefix="$build/fuzz/$name-" -print_final_stats=1)
+  [[ $name == table ]] || flags+=(-dict="$here/model.dict")
+  "$build/tests/${name}_fuzzer" "${flags[@]}" "$build/fuzz/$name" 2>"$build/fuzz/$name.log" &
+  running+=($!)
+done
 status=0
-"$build/tests/model_fuzzer" "${flags[@]}" -dict="$here/model.dict" "$build/fuzz/models" \
-  2>"$build/fuzz/model.log" || status=$?
-wait "$tables" || status=$?
-tail -n 8 "$build"/fuzz/{model,table}.log
+for fuzzer in "${running[@]}"; do wait "$fuzzer" || status=$?; done
+tail -n 8 "$build"/fuzz/*.log
 exit "$status"

@@ -238,6 +238,8 @@ TEST(Recurrences, AreThoseOfThePapers) {
               Contains("lambda_1(w) = -(w - t)^2/2"));
   EXPECT_THAT(recurrence_lines("b = 1; mu = 2; x(0) = 1; x' = -b*x - x^2 - mu*x", "vim-exp:1"),
               Contains("lambda_1(w) = -exp((b + mu)*(w - t))"));
+  EXPECT_THAT(recurrence_lines("x(0) = 2; x' = -x/4 - x/7", "vim-exp:1"),
+              Contains("lambda_1(w) = -exp(11/28*(w - t))"));
   EXPECT_THAT(recurrence_lines(testing::base_sir, "vim-exp:1"), Contains("N = S(0) + I(0) + R(0)"));
 }
 
