@@ -47,6 +47,31 @@ std::optional<std::pair<double, double>> isolate_descent(BernsteinForm b, int de
   return found ? found : isolate_descent(b, degree, middle, high, depth + 1);
 }
 
+/// To the last bit, for a polynomial that is positive at `low` and changes sign once up to `high`.
+double first_not_positive(const StepPolynomial& p, double low, double high) {
+  // The Illinois rule nearly always ends within this many rounds. After it, halving the bits rather
+  // than the values finds a root at 1e-30 as fast as one at 0.5.
+  constexpr int secant_rounds = 20;
+  const auto bits = [](double u) { return std::bit_cast<std::uint64_t>(u); };
+  double at_low = p(low);
+  double at_high = p(high);
+  bool was_positive = false;
+  for (int round = 0; bits(high) - bits(low) > 1; ++round) {
+    const double secant = low + (high - low) * (at_low / (at_low - at_high));
+    const auto u =
+        std::bit_cast<double>(round < secant_rounds && secant >= low && secant <= high
+                                  ? std::clamp(bits(secant), bits(low) + 1, bits(high) - 1)
+                                  : bits(low) + (bits(high) - bits(low)) / 2);
+    const double value = p(u);
+    const bool is_positive = value > 0;
+    (is_positive ? low : high) = u;
+    (is_positive ? at_low : at_high) = value;
+    if (round > 0 && is_positive == was_positive) (is_positive ? at_high : at_low) /= 2;
+    was_positive = is_positive;
+  }
+  return high;
+}
+
 /// The most that `sign` times the polynomial can have risen by `u`.
 double greatest_rise(const StepPolynomial& p, double sign, double u) {
   double rise = 0;
@@ -97,14 +122,7 @@ std::optional<double> StepPolynomial::first_descent(double end) const {
 
   const auto bracket = isolate_descent(bernstein_form(rest.shifted(0, end)), rest.degree, 0, 1, 0);
   if (!bracket) return std::nullopt;
-  // Halving the bits rather than the values finds a root at 1e-30 as fast as one at 0.5.
-  auto inside = std::bit_cast<std::uint64_t>(bracket->first * end);
-  auto outside = std::bit_cast<std::uint64_t>(bracket->second * end);
-  while (outside - inside > 1) {
-    const std::uint64_t middle = inside + (outside - inside) / 2;
-    (rest(std::bit_cast<double>(middle)) > 0 ? inside : outside) = middle;
-  }
-  return std::bit_cast<double>(outside);
+  return first_not_positive(rest, bracket->first * end, bracket->second * end);
 }
 
 double StepPolynomial::reach(double sign, double budget, double end) const {
