@@ -87,6 +87,7 @@ class Symbols {
 
  private:
   void foresee(const Expression& value, std::size_t repeats);
+  [[noreturn]] void refuse_missing_state(const Expression& reference, int primes) const;
   [[nodiscard]] const Symbol* find_any(std::initializer_list<std::string> keys) const;
   void declare(const std::vector<AssignmentSyntax>& lines, Slot::Kind kind);
   std::vector<std::uint32_t> infer_axes(const std::vector<const Expression*>& targets);

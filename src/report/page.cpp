@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/calendar.hpp"
 #include "base/error.hpp"
 #include "report/escape.hpp"
 #include "report/numbers.hpp"
@@ -68,7 +69,7 @@ std::vector<std::string_view> column_classes(const std::vector<std::vector<Cell>
   for (const std::vector<Cell>& row : rows) {
     for (std::size_t i = 0; i < std::min(columns, row.size()); ++i) {
       const bool numeric = row[i].kind == Cell::Kind::real || row[i].kind == Cell::Kind::number;
-      if (numeric) classes[i] = " class=\"number\"";
+      if (numeric || parse_iso_date(row[i].text)) classes[i] = " class=\"number\"";
     }
   }
   return classes;
