@@ -15,6 +15,7 @@ run "Against Boost.odeint and CVODE, from C++" "$build/bench/compiled_peers"
 "$python" -m pip install --quiet --disable-pip-version-check -r bench/requirements.txt || exit 1
 run "Against heyoka and the rest, from Python" "$python" bench/against_heyoka.py "$build"
 run "Whole processes" "$python" bench/processes.py "$build/episeries"
+run "Growth with the size of the job" "$python" bench/growth.py "$build/episeries"
 run "Exact series against SymPy" "$python" bench/series_bench.py "$build/episeries"
 run "Certified digits" "$python" bench/certify_bench.py "$build/episeries"
 run "A fit against SciPy" "$python" bench/fit_bench.py "$build/episeries"

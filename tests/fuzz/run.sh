@@ -10,9 +10,10 @@ cp "$here"/../../models/*.epi "$here"/seeds/*.epi "$build/fuzz/model"
 cp "$here"/../../models/*.epi "$here"/seeds/*.epi "$build/fuzz/study"
 cp "$here"/seeds/*.csv "$build/fuzz/table"
 
+# With this many features the entropic schedule would take most of the time.
 running=()
 for name in model study table; do
-  flags=(-max_total_time="$seconds" -max_len=1500 -timeout=60 -rss_limit_mb=4096
+  flags=(-max_total_time="$seconds" -max_len=1500 -entropic=0 -timeout=60 -rss_limit_mb=4096
     -artifact_prefix="$build/fuzz/$name-" -print_final_stats=1)
   [[ $name == table ]] || flags+=(-dict="$here/model.dict")
   "$build/tests/${name}_fuzzer" "${flags[@]}" "$build/fuzz/$name" 2>"$build/fuzz/$name.log" &
