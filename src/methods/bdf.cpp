@@ -167,21 +167,25 @@ class BdfStepper final : public InterpolatingStepper {
   /// may go without passing over a pulse.
   [[nodiscard]] double longest_step(double time, std::span<const double> states,
                                     double stop) const {
-    if (!context_.plan.has_time || context_.plan.program.nonlinear_blocks.empty()) return 0;
+    if (!context_.plan.has_time || context_.plan.program.nonlinear_blocks.empty()) return HUGE_VAL;
     const double unit = clock_ > 0 ? length_ : (stop - time) * 1e-9;
     for (Row state = 0; state < states.size(); ++state)
       context_.expander.set_state(state, {0, {states[state]}});
     context_.expander.compose(time, unit, true);
     const StepVerdict verdict = context_.expander.judge();
-    return std::max(unit * (verdict.is_finite ? verdict.length : 2), 1e-14 * time);
+    // With no series to go by the steps may still grow, but not so far as to pass over much.
+    const double step = verdict.is_finite ? unit * verdict.length : std::min(2 * unit, 1e-4 * stop);
+    return std::max(step, 1e-13 * time);
   }
 
   void advance(double time, std::span<double> states, double stop, bool is_fresh) override {
     if (is_fresh) begin(time, states);
     // A step may be too short to move t, and then more are taken.
     for (;;) {
-      CVodeSetStopTime(cvode_.memory, stop - origin_);
-      CVodeSetMaxStep(cvode_.memory, longest_step(time, states, stop));
+      // A stop time binds this step, where CVODE's maximum step would bind only the next.
+      const double reach = clock_ + longest_step(time, states, stop);
+      const bool may_arrive = reach > (stop - origin_) * (1 - 1e-12);
+      CVodeSetStopTime(cvode_.memory, may_arrive ? stop - origin_ : reach);
       undefined_at_.reset();
       const double before = clock_;
       const int status = CVode(cvode_.memory, stop - origin_, cvode_.y, &clock_, CV_ONE_STEP);
@@ -189,10 +193,10 @@ class BdfStepper final : public InterpolatingStepper {
         recover(time, states);
         continue;
       }
-      end_ = status == CV_TSTOP_RETURN ? stop : std::min(origin_ + clock_, stop);
+      end_ = status == CV_TSTOP_RETURN && may_arrive ? stop : std::min(origin_ + clock_, stop);
       CVodeGetLastStep(cvode_.memory, &length_);
       if (status != CV_TSTOP_RETURN && length_ < 1e-15 * clock_ && !undefined_at_) {
-        context_.give_up(time, entries_of(cvode_.y), "the steps of bdf shrink to nothing");
+        give_up(time, entries_of(cvode_.y));
       }
       if (end_ > time) break;
     }
@@ -217,11 +221,18 @@ class BdfStepper final : public InterpolatingStepper {
     return time - std::exchange(time_at_look_, time) <= 1e-6 * time;
   }
 
+  [[noreturn]] void give_up(double time, std::span<const double> states) const {
+    // The steps also shrink just short of a time from which a forcing term is undefined.
+    if (context_.plan.has_time) context_.check_rates(time * (1 + 1e-11), states);
+    context_.give_up(time, states, "the steps of bdf shrink to nothing");
+  }
+
   void recover(double time, std::span<double> states) {
     const double overshoot = rtol_ * *std::max_element(peaks_.begin(), peaks_.end());
     if (!context_.land_on_roots(time, states, 1e-9 * time, overshoot)) {
       if (undefined_at_) context_.check_rates(*undefined_at_, entries_of(cvode_.work));
-      if (is_relaxed_) context_.give_up(time, states, "the steps of bdf shrink to nothing");
+
+      if (is_relaxed_) give_up(time, states);
       is_relaxed_ = true;
       context_.messages.warn(
           "from {} bdf cannot meet the tolerance for the smallest values: errors "

@@ -30,7 +30,7 @@ bool root_leaves_zero(const StepContext& context) {
     const auto base = expander.polynomial(operation.a).c;
     const auto* const first =
         std::find_if(base.begin(), base.end(), [](double c) { return c != 0; });
-    return first != base.end() && std::isfinite(*first) && !std::isnormal(base[0]);
+    return first != base.end() && std::isfinite(*first) && first != base.begin();
   });
 }
 

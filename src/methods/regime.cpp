@@ -26,7 +26,7 @@ void Regime::start(std::span<const ParameterValue> parameters, double end,
   states_ = states;
   time_ = 0;
   next_time_ = HUGE_VAL;
-  if (switches_.empty() && triggers_.empty()) return;
+  if (switches_.empty() && triggers_.empty() && !plan_.has_branches) return;
 
   has_slid_ = false;
   has_doubted_ = false;
@@ -84,7 +84,8 @@ Values Regime::values_at(double time, std::span<const double> states) const {
 }
 
 void Regime::find_live_guards() {
-  if (switches_.empty()) return;
+  undefined_condition_ = no_node;
+  if (switches_.empty() && !plan_.has_branches) return;
   std::vector<char> live(graph_.size(), plan_.has_branches ? 0 : 1);
   for (const NodeId rate : plan_.rates) live[rate] = 1;
   for (const Event& event : model_.events) {
@@ -92,9 +93,12 @@ void Regime::find_live_guards() {
   }
   for (NodeId id = graph_.size(); plan_.has_branches && id-- > 0;) {
     const Node& node = graph_[id];
-    if (live[id] == 0 || node.is_constant()) continue;
+    if (live[id] == 0 || node.op == Op::parameter) continue;
+    const bool is_decided = node.op == Op::select && !std::isnan(values_[node.a]);
+    if (node.op == Op::select && !is_decided && id < model_.graph.size())
+      undefined_condition_ = node.a;
     for (int i = 0; i < node.operand_count(); ++i) {
-      const bool not_taken = node.op == Op::select && i == (values_[node.a] != 0 ? 2 : 1);
+      const bool not_taken = is_decided && i == (values_[node.a] != 0 ? 2 : 1);
       if (!not_taken) live[node.operand(i)] = 1;
     }
   }
@@ -208,9 +212,12 @@ void Regime::settle() {
       if (is_due(time)) break;
       next_time_ = std::min(next_time_, time);
     }
-    if (event == triggers_.size()) return note_sliding();
+    if (event == triggers_.size()) break;
     fire(event);
   }
+  // The kernels would take one of its branches without a word.
+  if (undefined_condition_ != no_node) values_.finite(undefined_condition_);
+  note_sliding();
 }
 
 void Regime::note_sliding() {

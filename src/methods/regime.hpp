@@ -100,6 +100,8 @@ class Regime {
   std::span<double> states_;
   double time_ = 0;
   double next_time_ = 0;
+  /// Of a branch that is in use.
+  NodeId undefined_condition_ = no_node;
   bool has_slid_ = false;
   bool has_doubted_ = false;
   std::size_t discontinuities_ = 0;

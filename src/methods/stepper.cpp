@@ -25,7 +25,7 @@ void StepContext::check_rates(double time, std::span<const double> states) const
   std::vector<double> found(states.size());
   rates(time, states, found);
   for (std::size_t i = 0; i < found.size(); ++i) {
-    if (!plan.has_state_guards || !std::isfinite(found[i])) values.finite(plan.rates[i]);
+    if (!std::isfinite(found[i])) values.finite(plan.rates[i]);
   }
 }
 

@@ -39,13 +39,22 @@ inline Number chain_rule(Function f, const Series& a, const Series& slope, int k
   return sum / Number(k);
 }
 
+/// For vectors of doubles. One below 1e-290 counts as zero: its inverse may overflow, and its sign
+/// is an accident.
+template <class Number>
+inline Number where_negligible(const Number& x, const Number& then, const Number& otherwise) {
+  return Arithmetic<Number>::where_zero(x * Number(0x1p-111), then, otherwise);
+}
+
 template <class Number, class Series>
 inline Number power_rule(const Series& a, const Number& p, const Series& y, int k) {
   using Math = Arithmetic<Number>;
-  if (k == 0) return Math::power(a[0], p);
-  // A base that stays at zero has the power zero. One that leaves zero has no series.
   constexpr bool has_lanes = requires { Math::where_zero(p, p, p); };
-  if constexpr (!has_lanes) {
+  if constexpr (has_lanes) {
+    if (k == 0) return Math::power(where_negligible<Number>(a[0], Number(0), a[0]), p);
+  } else {
+    if (k == 0) return Math::power(a[0], p);
+    // A base that stays at zero has the power zero. One that leaves zero has no series.
     if (Math::is_zero(a[0]) && Math::is_zero(a[k])) return Number(0);
   }
   Number sum(0);
@@ -57,7 +66,8 @@ inline Number power_rule(const Series& a, const Number& p, const Series& y, int 
   if constexpr (has_lanes) {
     // This is zero, unless the coefficient before it was already undefined.
     const Number at_rest = p * y[k - 1];
-    sum = Math::where_zero(a[0], Math::where_zero(a[k], at_rest, sum), sum);
+    const Number undefined = at_rest / Number(0);
+    sum = where_negligible<Number>(a[0], where_negligible<Number>(a[k], at_rest, undefined), sum);
   }
   return sum / Number(k);
 }

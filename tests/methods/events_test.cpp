@@ -190,6 +190,12 @@ TEST_P(Switching, AConditionWithNoValueIsAnError) {
   EXPECT_THAT(error_of<ComputationError>(
                   [&] { run("x(0) = 1; x' = -1; y(0) = 0; y' = if(sqrt(x) > 0.5, 1, 2)", {3}); }),
               HasSubstr("root or fractional power of a negative number"));
+  for (const char* text : {"q = -1; x(0) = 1; x' = if(sqrt(q) > 1, x, 2*x)",
+                           "q = 1; x(0) = 1; x' = if(sqrt(q) > 1, x, 2*x); at 1: q = -1",
+                           "x(0) = 1; x' = if(sqrt(x - 2) > 1, x, 2*x)"}) {
+    EXPECT_THAT(error_of<Error>([&] { run(text, {3}); }), HasSubstr("negative number")) << text;
+  }
+  EXPECT_EQ(at("q = -1; x(0) = 1; x' = if(q > 0, if(sqrt(q) > 1, x, 2*x), 0)", "x", 3), 1);
 }
 
 TEST(Roots, ABaseMayLeaveZeroLikeAnyPower) {
@@ -197,6 +203,25 @@ TEST(Roots, ABaseMayLeaveZeroLikeAnyPower) {
     const std::string text =
         fmt::format("x(0) = 0; x' = {0}*t^({0} - 1); y(0) = 0; y' = x^1.5", power);
     EXPECT_RELATIVE(value_at(text, "y", 2), std::pow(2, 1.5 * power + 1) / (1.5 * power + 1), 1e-8);
+  }
+}
+
+TEST(Roots, ABaseMayUnderflowWhileTheRestGoesOn) {
+  for (const char* method : {"auto", "bdf"}) {
+    for (const char* root :
+         {"sqrt(I)", "1e10*sqrt(max(I, 0)/1e20)", "(I^2)^0.25", "sqrt(exp(-t) + 1e-310)"}) {
+      const std::string text =
+          fmt::format("I(0) = 1; I' = -I; y(0) = 0; y' = {} + exp(-(t - 1500)^2)", root);
+      EXPECT_RELATIVE(value_at(text, "y", 2000, method), 2 + std::sqrt(std::acos(-1)), 1e-8)
+          << method << root;
+    }
+  }
+}
+
+TEST(Pulses, BdfStepsOverNone) {
+  for (int centre = 100; centre < 2000; centre += 137) {
+    const std::string text = fmt::format("y(0) = 1; y' = exp(-(t - {})^2)", centre);
+    EXPECT_RELATIVE(value_at(text, "y", 5000, "bdf"), 1 + std::sqrt(std::acos(-1)), 1e-8) << centre;
   }
 }
 
