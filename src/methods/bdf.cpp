@@ -231,7 +231,6 @@ class BdfStepper final : public InterpolatingStepper {
     const double overshoot = rtol_ * *std::max_element(peaks_.begin(), peaks_.end());
     if (!context_.land_on_roots(time, states, 1e-9 * time, overshoot)) {
       if (undefined_at_) context_.check_rates(*undefined_at_, entries_of(cvode_.work));
-
       if (is_relaxed_) give_up(time, states);
       is_relaxed_ = true;
       context_.messages.warn(
@@ -264,7 +263,6 @@ class BdfStepper final : public InterpolatingStepper {
   std::vector<double> floors_;
   std::vector<double> peaks_;
   bool is_relaxed_ = false;
-
   std::size_t steps_ = 0;
   double time_at_look_ = 0;
   /// Where the rates were last not finite; the states there are in `cvode_.work`.

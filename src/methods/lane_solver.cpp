@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "base/interrupt.hpp"
-
 #include "methods/sign_watch.hpp"
 #include "taylor/expander.hpp"
 #include "taylor/function_limits.hpp"

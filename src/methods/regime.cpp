@@ -169,8 +169,7 @@ void Regime::pass(double time, std::span<double> states, std::span<const Crossin
     if (!crossing.is_in_doubt || std::exchange(has_doubted_, true)) continue;
     log_.messages.warn(
         "at {} the switch {} passes its threshold by less than the error of the solution, so it "
-        "may "
-        "not really do so\n  tighten the tolerance, or move the threshold clear of where the "
+        "may not really do so\n  tighten the tolerance, or move the threshold clear of where the "
         "solution settles",
         describe_time(model_, time), describe_switch(crossing.guard));
   }

@@ -45,8 +45,7 @@ void RunForecast::review(const RunProgress& now, double next_stop, double end) {
         now.last_discontinuity,
         cause("would go", limits::events, "events and switches", now.discontinuities),
         "if this goes back and forth ever faster, use a smooth switch such as logistic((I - "
-        "100)/5), "
-        "or two events with different thresholds"));
+        "100)/5), or two events with different thresholds"));
   }
   if (will_pass(&RunProgress::steps, limits::steps)) fail_on_steps("would go");
 }

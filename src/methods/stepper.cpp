@@ -21,11 +21,13 @@ void StepContext::rates(double time, std::span<const double> states, std::span<d
 }
 
 void StepContext::check_rates(double time, std::span<const double> states) const {
-  const Values values = regime.values_at(time, states);
   std::vector<double> found(states.size());
   rates(time, states, found);
+  const auto is_finite = [](double rate) { return std::isfinite(rate); };
+  if (std::all_of(found.begin(), found.end(), is_finite)) return;
+  const Values values = regime.values_at(time, states);
   for (std::size_t i = 0; i < found.size(); ++i) {
-    if (!std::isfinite(found[i])) values.finite(plan.rates[i]);
+    if (!is_finite(found[i])) values.finite(plan.rates[i]);
   }
 }
 

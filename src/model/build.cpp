@@ -327,9 +327,8 @@ class ModelBuilder {
       }
       constexpr std::size_t most_warnings = 20;
       if (!idle.empty() && !has_flows && model_.messages.all().size() < most_warnings) {
-        const bool has_near_miss = symbols_.find("d" + symbol.key) != nullptr ||
-                                   symbols_.find("d" + symbol.key + "dt") != nullptr ||
-                                   symbols_.find("d" + symbol.key + "_dt") != nullptr;
+        const std::string rate = "d" + symbol.key;
+        const bool has_near_miss = symbols_.find_any({rate, rate + "dt", rate + "_dt"}) != nullptr;
         model_.messages.warn(
             "no equation or flow changes {}, so it stays constant{}", listed(idle, 4),
             has_near_miss ? fmt::format("\n  for its equation write d{0}/dt = ... or {0}' = ...",

@@ -200,7 +200,6 @@ class StatementParser : public ExpressionParser {
     if (sees(plus) || sees(minus) || sees(times) || sees(at)) {
       way_out = "to continue a line, put the operator at the end of the line before";
     }
-
     if (sees(word_and) || sees(word_or) || sees(word_not)) {
       way_out = "t, and, or and not are the only names that are taken";
     }

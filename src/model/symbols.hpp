@@ -67,6 +67,7 @@ class Symbols {
           Model& model);
 
   Symbol* find(const std::string& key, int primes = 0);
+  [[nodiscard]] const Symbol* find_any(std::initializer_list<std::string> keys) const;
   /// The state that `reference` names; refuses anything else.
   Symbol& state(const Expression& reference, int primes);
   /// Nothing if `a+1` runs off the end.
@@ -88,7 +89,6 @@ class Symbols {
  private:
   void foresee(const Expression& value, std::size_t repeats);
   [[noreturn]] void refuse_missing_state(const Expression& reference, int primes) const;
-  [[nodiscard]] const Symbol* find_any(std::initializer_list<std::string> keys) const;
   void declare(const std::vector<AssignmentSyntax>& lines, Slot::Kind kind);
   std::vector<std::uint32_t> infer_axes(const std::vector<const Expression*>& targets);
   void make_slots(Symbol& symbol, std::vector<Slot>& slots, Slot::Kind kind, std::size_t size);
